@@ -1,0 +1,1 @@
+"""Statistics, plots and studies of players and runs."""

@@ -1,0 +1,152 @@
+"""Where games are played: hand over pairings, get results. No result depends on the number of threads."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from time import perf_counter
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from gpgammon.engine.board import BOARD_FIELDS
+from gpgammon.engine.match import HIGH_DIE, JOB_FIELDS, START_FIELDS, STREAM, Batch, play_jobs
+from gpgammon.engine.scorer import Evaluator
+from gpgammon.engine.workspace import workspace
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Two perverse players can hit each other for ever. A game this long scores nothing for either.
+MAX_PLIES = 1000
+
+_JOB_GAMES = 128
+# Ctrl-C is noticed between kernel calls, so each gets a bounded number of games.
+_CALL_GAMES = 8192
+# Waking another thread costs about as much as playing this many games.
+_GAMES_TO_SHARE = 12
+_NO_STARTS = np.zeros((0, START_FIELDS), np.int32)
+
+
+class Pairing(NamedTuple):
+    """A match. Games 2n and 2n + 1 of a seed have the same dice, with the seats swapped."""
+
+    player: Evaluator
+    opponent: Evaluator
+    games: int
+    seed: int
+    first_game: int = 0
+
+
+@dataclass(frozen=True)
+class Games:
+    """Results, game by game, in the order of the pairings."""
+
+    points: np.ndarray
+    plies: np.ndarray
+    log: np.ndarray
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _helpers(count: int, _process: int) -> ThreadPoolExecutor:
+    # Keyed by process too: a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(count, thread_name_prefix="gpgammon")
+
+
+class Arena:
+    """Plays games on a number of threads, and keeps count of them."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        self.workers = workers or available_cores()
+        self.games = 0
+        self.cut_off = 0
+        self.seconds = 0.0
+
+    def play(self, pairings: Sequence[Pairing], log_plies: int = 0) -> Games:
+        """Play matches from the opening, logging the board after each of a game's first `log_plies` plies."""
+        games = self._run(pairings, _NO_STARTS, MAX_PLIES, log_plies)
+        self.games += len(games.points)
+        self.cut_off += len(games.points) - int(np.count_nonzero(games.points))
+        return games
+
+    def play_from(
+        self,
+        pairing: Pairing,
+        boards: np.ndarray,
+        streams: np.ndarray,
+        first_rolls: np.ndarray | None = None,
+        plies: int = MAX_PLIES,
+        log_plies: int = 0,
+    ) -> Games:
+        """Play a game from each board, the player on roll, for at most `plies`. Equal streams get equal dice."""
+        starts = np.zeros((pairing.games, START_FIELDS), np.int32)
+        starts[:, :BOARD_FIELDS], starts[:, STREAM] = boards, streams
+        if first_rolls is not None:
+            starts[:, HIGH_DIE:] = np.sort(first_rolls, axis=1)[:, ::-1]
+        return self._run([pairing], starts, plies, log_plies)
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        """Spread other work that releases the GIL over the same number of threads."""
+        if self.workers == 1:
+            return [function(item) for item in items]
+        return list(_helpers(self.workers, os.getpid()).map(function, items))
+
+    def _run(self, pairings: Sequence[Pairing], starts: np.ndarray, max_plies: int, log_plies: int) -> Games:
+        seated = [scorer for match in pairings for side in match[:2] for scorer in side]
+        scorers = np.array([scorer.row for scorer in seated], np.int64)
+        total = sum(match.games for match in pairings)
+        results = Games(
+            np.zeros(total, np.int8), np.zeros(total, np.int32), np.zeros((total, log_plies, BOARD_FIELDS), np.int32)
+        )
+        workers = max(1, min(self.workers, total // _GAMES_TO_SHARE))
+        # Short games make short jobs, so more of them go into each.
+        scale = 32 if max_plies <= 8 else 1
+        for jobs in _cut_into_calls(pairings, total, workers, scale):
+            shared = np.array(jobs, np.int64).reshape(-1, JOB_FIELDS)
+            batch = Batch(
+                scorers, shared, np.zeros(1, np.int64), starts, max_plies, results.points, results.plies, results.log
+            )
+            started = perf_counter()
+            self._share(batch, workers)
+            self.seconds += perf_counter() - started
+            for scorer in seated:
+                scorer.raise_failure()
+        return results
+
+    def _share(self, batch: Batch, workers: int) -> None:
+        # A helper holds the batch, but the scorers' arrays belong to the caller: never leave one running.
+        helpers = [_helpers(self.workers, os.getpid()).submit(_work, batch) for _ in range(workers - 1)]
+        try:
+            _work(batch)
+        finally:
+            for helper in helpers:
+                if not helper.cancel():
+                    helper.result()
+
+
+def _work(batch: Batch) -> None:
+    with workspace() as work:
+        play_jobs(batch, work)
+
+
+def _cut_into_calls(
+    pairings: Sequence[Pairing], total: int, workers: int, scale: int
+) -> Iterable[list[tuple[int, ...]]]:
+    """Jobs in groups for one kernel call each. Jobs shrink toward the end, so that threads finish together."""
+    jobs: list[tuple[int, ...]] = []
+    placed, call_ends = 0, min(total, _CALL_GAMES * scale * workers)
+    for index, match in enumerate(pairings):
+        done = 0
+        while done < match.games:
+            share = total if workers == 1 else max(_GAMES_TO_SHARE, (call_ends - placed) // (2 * workers))
+            games = min(match.games - done, _JOB_GAMES * scale, share)
+            jobs.append((2 * index, 2 * index + 1, match.seed, match.first_game + done, games, placed))
+            done, placed = done + games, placed + games
+            if placed >= call_ends:
+                yield jobs
+                jobs, call_ends = [], min(total, placed + _CALL_GAMES * scale * workers)

@@ -1,0 +1,80 @@
+"""Machine operations that numba does not spell: raw pointers, calls by address and an atomic counter.
+
+Kernels index pointers rather than arrays, because a pointer costs one register and no test for a negative
+index. Nothing is bounds-checked: the Python side sizes every buffer and validates every input.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+Pointer = Any
+
+# For the signatures of routines.
+INT = types.int64
+INT32S, INT64S, FLOAT64S = (types.CPointer(element) for element in (types.int32, types.int64, types.float64))
+
+
+def _typed_pointer(element: Any) -> Any:
+    @intrinsic
+    def cast(_typing: Any, source: Any) -> Any:
+        result = types.CPointer(element)
+
+        def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            return builder.inttoptr(args[0], context.get_value_type(result))
+
+        return result(types.int64), build
+
+    return cast
+
+
+# Each takes an address and gives a pointer to that type.
+float64_at = _typed_pointer(types.float64)
+float32_at = _typed_pointer(types.float32)
+int64_at = _typed_pointer(types.int64)
+
+
+@intrinsic
+def pointer_to(_typing: Any, array: Any) -> Any:
+    """The first element of a contiguous array, which the caller keeps alive."""
+    if array.layout != "C":
+        return None
+
+    def build(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return context.make_array(array)(context, builder, args[0]).data
+
+    return types.CPointer(array.dtype)(array), build
+
+
+@intrinsic
+def skip(_typing: Any, pointer: Any, elements: Any) -> Any:
+    """The pointer that many elements further on."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.gep(args[0], [args[1]], inbounds=True)
+
+    return pointer(pointer, types.int64), build
+
+
+@intrinsic
+def call(_typing: Any, address: Any, arguments: Any) -> Any:
+    """Call the routine at an address with a tuple of pointers and int64s. Every routine returns an int64."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        values = [builder.extract_value(args[1], index) for index in range(len(arguments))]
+        function = ir.FunctionType(ir.IntType(64), [value.type for value in values])
+        return builder.call(builder.inttoptr(args[0], function.as_pointer()), values)
+
+    return types.int64(types.int64, arguments), build
+
+
+@intrinsic
+def take_ticket(_typing: Any, counter: Any) -> Any:
+    """Add one to a counter that threads share, and return its old value."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.atomic_rmw("add", args[0], ir.IntType(64)(1), "monotonic")
+
+    return types.int64(counter), build

@@ -1,0 +1,1 @@
+"""Configs, run folders, checkpoints and the one loop that drives any method."""

@@ -1,0 +1,61 @@
+"""Reading text as people save it, and writing files so that a crash never leaves half of one."""
+
+import codecs
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from gpgammon.errors import GpgammonError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What word processors and web pages put in place of plain characters.
+_PLAIN = {0xA0: " ", 0x202F: " ", 0x2212: "-", 0x2011: "-", 0x200B: None, 0xFEFF: None, 0x1A: None}
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The file's text with plain newlines, whatever its byte-order mark and line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise GpgammonError(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > max_bytes:
+        raise GpgammonError(f"{path} is over the limit of {max_bytes // 2**20} MB for this kind of file")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Names and numbers are ASCII in every format, so a wrong guess at the code page spoils only comments.
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise GpgammonError(f"{path} is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step, or leave it as it was."""
+    draft = path.with_name(path.name + ".part")
+    try:
+        with draft.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise GpgammonError(f"cannot write {path}: {error.strerror}") from None
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise GpgammonError(f"cannot create the folder {path}: {error.strerror}") from None

@@ -1,0 +1,25 @@
+"""The standard functions: Table III of the GP-Gammon paper. The engine runs each as one opcode."""
+
+import operator
+from collections.abc import Callable
+
+from gpgammon.engine import program
+from gpgammon.gp.nodes import Boolean, Definition, Float
+
+
+def _standard(name: str, op: int, returns: type, takes: tuple[type, ...], python: Callable[..., float]) -> Definition:
+    return Definition("function", name, python, returns, takes, op=op)
+
+
+ADD = _standard("Add", program.ADD, Float, (Float, Float), operator.add)
+SUB = _standard("Sub", program.SUB, Float, (Float, Float), operator.sub)
+MUL = _standard("Mul", program.MUL, Float, (Float, Float), operator.mul)
+IF = _standard("If", program.IF, Float, (Boolean, Float, Float), lambda test, then, other: then if test else other)
+GREATER = _standard("Greater", program.GREATER, Boolean, (Float, Float), lambda a, b: float(a > b))
+SMALLER = _standard("Smaller", program.SMALLER, Boolean, (Float, Float), lambda a, b: float(a < b))
+AND = _standard("And", program.AND, Boolean, (Boolean, Boolean), lambda a, b: float(bool(a and b)))
+OR = _standard("Or", program.OR, Boolean, (Boolean, Boolean), lambda a, b: float(bool(a or b)))
+NOT = _standard("Not", program.NOT, Boolean, (Boolean,), lambda a: float(not a))
+
+STANDARD = (ADD, SUB, MUL, IF, GREATER, SMALLER, AND, OR, NOT)
+CONSTANT = Definition("constant", "Float-ERC", float, Float)

@@ -1,0 +1,81 @@
+"""A tree exactly as it is, in Lisp or as an outline."""
+
+from typing import NamedTuple
+
+from gpgammon.gp.functions import CONSTANT
+from gpgammon.gp.nodes import Node
+from gpgammon.gp.sets import BUILT_IN
+from gpgammon.gp.tree import Tree
+
+WIDTH = 80
+
+
+def exact(number: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(number).removesuffix(".0")
+
+
+def label(node: Node) -> str:
+    if node.definition is CONSTANT:
+        return f"{node.number:.4g}"
+    return node.definition.name + ("" if node.location is None else f"({node.location})")
+
+
+def gloss(node: Node) -> str:
+    """A query's location as a backgammon player would say it; nothing for other nodes."""
+    if node.location is None:
+        return ""
+    point, owner = node.definition.point(node.location), "own" if node.definition.side == "player" else "enemy's"
+    return f"{owner} " + {0: "checkers off", 25: "bar"}.get(point, f"{point}-point")
+
+
+def word(node: Node) -> str:
+    """A node's own text in Lisp."""
+    if node.definition is CONSTANT:
+        return exact(node.number)
+    return node.definition.name if node.location is None else f"({node.definition.name} {node.location})"
+
+
+def one_line(tree: Tree) -> str:
+    return tree.fold(lambda node, parts: f"({word(node)} {' '.join(parts)})" if parts else word(node))
+
+
+def lisp(contact: Tree, race: Tree) -> str:
+    name = contact.language.name
+    lines = [] if name in BUILT_IN else [f'(primitives "{name}")']
+    for phase, tree in (("contact", contact), ("race", race)):
+        lines += [f"({phase}", *_indented(tree.fold(_nested), 2)]
+        lines[-1] += ")"
+    return "\n".join(lines)
+
+
+def outline(tree: Tree) -> str:
+    """A node a line, with branches drawn."""
+    lines, pending = [], [("", "")]
+    for node in tree:
+        branch, stem = pending.pop()
+        lines.append(branch + label(node) + (f"  {gloss(node)}" if gloss(node) else ""))
+        for child in range(node.arity):
+            pending.append((stem + "├─", stem + "│ ") if child else (stem + "└─", stem + "  "))
+    return "\n".join(lines)
+
+
+class _Nested(NamedTuple):
+    head: str
+    flat: str  # the whole sub-tree, if it is short enough to ever fit on a line
+    children: list["_Nested"]
+
+
+def _nested(node: Node, children: list[_Nested]) -> _Nested:
+    flat = f"({word(node)} {' '.join(child.flat for child in children)})" if children else word(node)
+    return _Nested(word(node), flat if len(flat) < WIDTH and all(child.flat for child in children) else "", children)
+
+
+def _indented(form: _Nested, indent: int) -> list[str]:
+    if not form.children or (form.flat and indent + len(form.flat) < WIDTH - 4):
+        return [" " * indent + (form.flat or form.head)]
+    lines = [" " * indent + "(" + form.head]
+    for child in form.children:
+        lines += _indented(child, indent + 2)
+    lines[-1] += ")"
+    return lines

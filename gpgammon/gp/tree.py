@@ -1,0 +1,104 @@
+"""A typed tree: DEAP's flat prefix list, never changed once it is built."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from deap import gp
+
+from gpgammon.engine.lowering import lower_tree
+from gpgammon.engine.outline import fill_outline
+from gpgammon.engine.program import run_program
+from gpgammon.engine.scorer import Scorer
+from gpgammon.gp.functions import ADD, MUL
+from gpgammon.gp.language import Language
+from gpgammon.gp.nodes import Node
+
+T = TypeVar("T")
+
+# The most levels in any tree. It keeps recursive code far from Python's limit.
+MAX_LEVELS = 200
+
+
+class Outline(NamedTuple):
+    levels: np.ndarray  # of each node; the root's is 1
+    boolean: np.ndarray  # whether each node's slot takes a Boolean
+
+
+class Tree(gp.PrimitiveTree):
+    def __init__(self, nodes: Iterable[Node], language: Language) -> None:
+        super().__init__(nodes)
+        self.language = language
+
+    @cached_property
+    def codes(self) -> np.ndarray:
+        return np.fromiter(map(attrgetter("code"), self), np.int16, len(self))
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """Each node's number: a constant's value, and zero for the rest."""
+        return np.fromiter(map(attrgetter("number"), self), np.float64, len(self))
+
+    @cached_property
+    def outline(self) -> Outline:
+        out = np.empty((3, len(self)), np.int16)
+        fill_outline(self.language.arities[self.codes], self.language.boolean_slots[self.codes], out)
+        return Outline(out[0], out[1])
+
+    @cached_property
+    def scorer(self) -> Scorer:
+        table, code, constants = lower_tree(self.codes, self.numbers, self.language.vocabulary)
+        return Scorer(table, run_program if len(code) else None, code, constants)
+
+    @property
+    def levels(self) -> int:
+        return self.fold(lambda _node, below: 1 + max(below, default=0))  # type: ignore[no-any-return]
+
+    def fold(self, visit: Callable[[Node, list[T]], T]) -> T:
+        """Combine the results of each node's children, from the leaves up."""
+        stack: list[T] = []
+        for node in reversed(self):
+            stack.append(visit(node, [stack.pop() for _ in range(node.arity)]))
+        return stack[0]
+
+    def part(self, span: slice) -> "Tree":
+        return Tree(self[span], self.language)
+
+    def spliced(self, span: slice, donor: "Tree", taken: slice = slice(None)) -> "Tree":
+        """A copy with one sub-tree replaced by a sub-tree of the donor."""
+        child = Tree(self[: span.start] + donor[taken] + self[span.stop :], self.language)
+        child.codes = np.concatenate((self.codes[: span.start], donor.codes[taken], self.codes[span.stop :]))
+        child.numbers = np.concatenate((self.numbers[: span.start], donor.numbers[taken], self.numbers[span.stop :]))
+        return child
+
+    def with_constants(self, values: Iterable[float]) -> "Tree":
+        numbers = self.numbers.copy()
+        numbers[self.codes == 0] = list(values)
+        return from_arrays(self.codes, numbers, self.language)
+
+    def __deepcopy__(self, _memo: object) -> "Tree":
+        return Tree(self, self.language)
+
+
+def from_arrays(codes: np.ndarray, numbers: np.ndarray, language: Language) -> Tree:
+    tree = Tree(map(language.nodes.__getitem__, codes.tolist()), language)
+    sites = np.flatnonzero(codes == 0)
+    for site, number in zip(sites.tolist(), numbers[sites].tolist(), strict=True):
+        list.__setitem__(tree, site, language.constant(number))
+    tree.codes, tree.numbers = codes, numbers
+    return tree
+
+
+def weighted_sum(terms: Sequence[tuple[float, Sequence[Node]]], language: Language) -> Tree:
+    """A balanced sum of weights times sub-trees."""
+
+    def add(start: int, stop: int) -> list[Node]:
+        if stop - start == 1:
+            weight, nodes = terms[start]
+            return list(nodes) if weight == 1 else [language.node(MUL), language.constant(weight), *nodes]
+        middle = (start + stop) // 2
+        return [language.node(ADD), *add(start, middle), *add(middle, stop)]
+
+    return Tree(add(0, len(terms)) if terms else [language.constant(0)], language)

@@ -1,0 +1,1 @@
+"""The formats and programs of the backgammon world."""

@@ -1,0 +1,50 @@
+"""What every kind of player can do."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from gpgammon.engine.scorer import Evaluator
+from gpgammon.engine.survey import score_boards
+from gpgammon.position import Dice, Position, boards_after, positions_of
+
+
+class Player(ABC):
+    """Picks the legal play whose resulting position it scores highest. The first of equal plays wins."""
+
+    name = "unnamed"
+    learned_from = ""
+
+    @property
+    @abstractmethod
+    def _evaluator(self) -> Evaluator:
+        """The player lowered to the engine."""
+
+    @property
+    def size(self) -> int:
+        """Nodes for a tree, weights for a network, and 0 where neither applies."""
+        return 0
+
+    def rank(self, position: Position, dice: Dice) -> list[tuple[Position, float]]:
+        """Each legal play's position, with the opponent on roll, and its score. The best is first, NaN last."""
+        boards = boards_after(position, dice)
+        scores = scores_of(self, boards, position.is_race)
+        order = np.argsort(-scores, kind="stable")
+        ranked = zip(positions_of(boards[order]), scores[order].tolist(), strict=True)
+        return [(after.swapped(), score) for after, score in ranked]
+
+    def _reported(self, scores: np.ndarray) -> np.ndarray:
+        """The engine leaves out a last step that cannot change the order of plays. This takes it."""
+        return scores
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
+
+
+def lowered(player: Player) -> Evaluator:
+    return player._evaluator
+
+
+def scores_of(player: Player, boards: np.ndarray, race: np.ndarray | bool) -> np.ndarray:
+    """A player's scores for boards after its play. `race` says whether it was a race before."""
+    return player._reported(score_boards(player._evaluator, boards, race))

@@ -1,0 +1,1 @@
+"""The training methods, fitness schemes and island migration. Nothing here touches a file."""

@@ -1,0 +1,2 @@
+from gpgammon.primitives import Primitives
+primitives = Primitives(extends="paper")
