@@ -39,14 +39,16 @@ def read_text(path: Path, max_bytes: int) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace a file in one step, or leave it as it was."""
-    draft = path.with_name(path.name + ".part")
+def write_atomically(path: Path, content: str | bytes, keep_as: Path | None = None) -> None:
+    """Replace a file in one step, or leave it as it was. The old file moves to `keep_as`, if that is given."""
+    draft = Path(f"{path}.part")
     try:
         with draft.open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
+        if keep_as and path.exists():
+            path.replace(keep_as)
         draft.replace(path)
     except OSError as error:
         with suppress(OSError):

@@ -121,9 +121,13 @@ def from_data(data: Any, source: str) -> Player:
 
 
 def to_json(player: Player) -> str:
+    return data_to_json(to_data(player))
+
+
+def data_to_json(data: dict[str, Any]) -> str:
     """One key a line, and one line for each unit or link."""
     lines = []
-    for key, value in to_data(player).items():
+    for key, value in data.items():
         text = json.dumps(value)
         if value and isinstance(value, list) and isinstance(value[0], list):
             text = "[\n" + ",\n".join(f"    {json.dumps(row)}" for row in value) + "\n  ]"

@@ -26,6 +26,10 @@ def built_in_names() -> list[str]:
     return [*_BASELINES, *sorted(path.stem for path in _SHIPPED.iterdir()), "gnubg"]
 
 
+def is_built_in(name: str) -> bool:
+    return name.strip().lower().partition(":")[0] in built_in_names()
+
+
 def load_player(player: PlayerLike) -> Player:
     """A built-in name, a `.json` or `.lisp` file, a run folder, or a function `score(player, enemy, race)`.
 

@@ -1,0 +1,3 @@
+from gpgammon.cli.app import main
+
+main()

@@ -1,0 +1,77 @@
+"""Learning curves."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpgammon.analysis.figures import as_count, as_percent, picture
+from gpgammon.analysis.statistics import Z
+
+AXES = {"games": "training games", "seconds": "seconds", "generation": "generation"}
+
+
+class Curve(NamedTuple):
+    """One run's history. Runs with one label are drawn as one line."""
+
+    label: str
+    rows: Sequence[Mapping[str, float]]
+    benchmark_games: int
+    opponent: str
+    is_tree: bool
+
+    def column(self, x: str, name: str) -> tuple[np.ndarray, np.ndarray]:
+        rows = [row for row in self.rows if name in row and x in row]
+        return np.array([row[x] for row in rows]), np.array([row[name] for row in rows])
+
+
+def plot_curves(curves: Sequence[Curve], path: Path, x: str = "games", log: bool = False, sizes: bool = True) -> None:
+    groups: dict[str, list[Curve]] = {}
+    for curve in curves:
+        groups.setdefault(curve.label, []).append(curve)
+    sizes = sizes and any(curve.is_tree for curve in curves)
+    with picture(path, 8, 6.2 if sizes else 4.8) as figure:
+        panels = figure.subplots(1 + sizes, sharex=True, squeeze=False, height_ratios=[5, 2][: 1 + sizes])[:, 0]
+        lines, labels = [], []
+        for index, (label, group) in enumerate(groups.items()):
+            style = {"color": f"C{index % 10}", "linestyle": "-" if index < 10 else "--"}
+            line, band = _draw_strength(panels[0], group, x, style)
+            lines.append(line)
+            labels.append(f"{label} ({band})" if band else label)
+            if sizes and group[0].is_tree:
+                grid, size = _on_one_grid(group, x, "size")
+                panels[1].plot(grid, size.mean(axis=0), **style)
+        panels[0].axhline(0.5, color="grey", linewidth=0.8, linestyle=":")
+        panels[0].set_ylabel("wins against " + " or ".join(dict.fromkeys(curve.opponent for curve in curves)))
+        panels[0].legend(lines, labels, fontsize=9)
+        as_percent(panels[0].yaxis)
+        if sizes:
+            panels[1].set(ylabel="nodes in the best", ylim=(0, None))
+        panels[-1].set(xlabel=AXES[x], xscale="log" if log else "linear")
+        as_count(panels[-1].xaxis)
+        for panel in panels:
+            panel.grid()
+
+
+def _draw_strength(panel: Any, group: Sequence[Curve], x: str, style: dict[str, str]) -> tuple[Any, str]:
+    """Draws a line and its band. Returns the line, and what the band shows if that is not a 95% interval."""
+    grid, rates = _on_one_grid(group, x, "win_rate")
+    mean, band = rates.mean(axis=0), ""
+    if len(group) > 1:
+        low, high, band = rates.min(axis=0), rates.max(axis=0), f"range of {len(group)} seeds"
+    elif any("win_rate_min" in row for row in group[0].rows):
+        low, high = (group[0].column(x, name)[1] for name in ("win_rate_min", "win_rate_max"))
+        band = "range of the islands"
+    else:
+        half = Z * np.sqrt(mean * (1 - mean) / group[0].benchmark_games)
+        low, high = mean - half, mean + half
+    panel.fill_between(grid, low, high, color=style["color"], alpha=0.18, linewidth=0)
+    return panel.plot(grid, mean, marker="." if len(grid) < 12 else "", linewidth=1.3, **style)[0], band
+
+
+def _on_one_grid(group: Sequence[Curve], x: str, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """A row of values for each run, at the points of the shortest."""
+    columns = [curve.column(x, name) for curve in group]
+    grid = min((xs for xs, _ in columns), key=lambda xs: xs[-1] if len(xs) else 0)
+    return grid, np.array([np.interp(grid, xs, ys) if len(grid) else grid for xs, ys in columns])

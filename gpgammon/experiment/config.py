@@ -1,0 +1,102 @@
+"""From a preset or a TOML file, and overrides, to checked settings."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.files import read_text
+from gpgammon.schema import tidy_keys
+from gpgammon.training.registry import METHODS, method_class
+from gpgammon.training.settings import Settings
+
+_PRESETS = Path(__file__).with_name("presets")
+_MAX_BYTES = 2**20
+_MAX_DEPTH = 8
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+
+
+def config_file(config: str | os.PathLike[str]) -> Path:
+    """A preset's file, or the user's. A preset's name wins over a file of that name."""
+    name = os.fspath(config)
+    if name.strip().lower() in preset_names():
+        return _PRESETS / f"{name.strip().lower()}.toml"
+    path = Path(name).expanduser()
+    if os.path.exists(path) or path.suffix or len(path.parts) > 1:
+        return path
+    raise GpgammonError(f"there is no preset {quoted(name)}. {suggest(name, preset_names())}")
+
+
+def load_settings(config: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Settings:
+    """`overrides` maps keys such as `population` or `tree.max_nodes` to values."""
+    data = _read(config_file(config))
+    for key, value in (overrides or {}).items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        data = _merged(data, value)
+    overridden = f" with {', '.join(overrides)} set" if overrides else ""
+    return check_settings(data, f"{os.fspath(config)}{overridden}")
+
+
+def check_settings(data: dict[str, Any], source: str) -> Settings:
+    if isinstance(data.get("version"), int) and data["version"] > 1:
+        raise GpgammonError(f"{source} has format version {data['version']}; upgrade gpgammon to read it")
+    method = str(data.get("method", "evolution")).strip().lower()
+    if method not in METHODS:
+        raise GpgammonError(f"{source}: method cannot be {quoted(data['method'])}. {suggest(method, METHODS)}")
+    if isinstance(data.get("start"), str | os.PathLike):
+        data = {**data, "start": [os.fspath(data["start"])]}
+    return method_class(method).SETTINGS.checked(data, source)
+
+
+def parse_assignment(text: str) -> tuple[str, Any]:
+    """`KEY=VALUE`, where the value is TOML or else plain text."""
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise GpgammonError(f"--set takes KEY=VALUE, as in population=64, not {quoted(text)}")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key, value
+
+
+def to_toml(settings: Settings) -> str:
+    return tomli_w.dumps(settings.model_dump())
+
+
+def _read(path: Path) -> dict[str, Any]:
+    # TOML spells its truth values in lower case only; people do not.
+    text = re.sub(r"(?im)^([\w. \t-]+=\s*)(true|false)\b", lambda m: m[1] + m[2].lower(), read_text(path, _MAX_BYTES))
+    try:
+        data = _merged({}, tomllib.loads(text))
+    except RecursionError:
+        raise GpgammonError(f"{path} is nested too deeply to be a config") from None
+    except GpgammonError as error:
+        raise GpgammonError(f"{path}: {error}") from None
+    except ValueError as error:
+        hint = ". Write a Windows path in single quotes" if "\\" in str(error) or "hex" in str(error) else ""
+        raise GpgammonError(f"{path} is not valid TOML: {error}{hint}") from None
+    if "preset" not in data:
+        return data
+    preset = str(data.pop("preset")).strip().lower()
+    if preset not in preset_names():
+        raise GpgammonError(f"{path}: there is no preset {quoted(preset)}. {suggest(preset, preset_names())}")
+    return _merged(_read(config_file(preset)), data)
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any], depth: int = 0) -> dict[str, Any]:
+    if depth > _MAX_DEPTH:
+        raise GpgammonError("its tables are nested too deeply")
+    merged = dict(base)
+    for key, value in tidy_keys(changes).items():
+        below = merged[key] if isinstance(merged.get(key), dict) else {}
+        merged[key] = _merged(below, value, depth + 1) if isinstance(value, dict) else value
+    return merged

@@ -1,0 +1,168 @@
+"""The one loop that drives every method: budget, benchmarks, history, checkpoints and the report."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from statistics import fmean
+from time import perf_counter
+
+from gpgammon import __version__
+from gpgammon.analysis.comparison import Comparison, play_match
+from gpgammon.analysis.curves import plot_curves
+from gpgammon.engine.arena import Arena
+from gpgammon.experiment import folder as files
+from gpgammon.experiment.checkpoints import Champion, Checkpoint, save_checkpoint
+from gpgammon.experiment.interrupts import Interrupts, Stop
+from gpgammon.experiment.island import Benchmark, Report
+from gpgammon.experiment.recipe import Recipe
+from gpgammon.experiment.world import World
+from gpgammon.players.formats import from_data
+from gpgammon.players.loading import CHAMPION_FILE
+from gpgammon.players.player import Player
+from gpgammon.training.method import derive_seed
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run stands after a generation."""
+
+    folder: Path
+    generation: int
+    games: int
+    seconds: float
+    done: float  # the share of its budget that is used
+    win_rate: float | None  # in the latest benchmark; with islands, their mean
+    island_range: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run. `result` is the champion's, on dice that played no part in training or in picking it."""
+
+    folder: Path
+    champion: Player
+    result: Comparison
+    generations: int
+    games: int
+    seconds: float
+
+
+class Driver:
+    def __init__(self, folder: Path, recipe: Recipe, state: Checkpoint, world: World, interrupts: Interrupts) -> None:
+        self.folder, self.recipe, self.settings = folder, recipe, recipe.settings
+        self.state, self.world, self.interrupts = state, world, interrupts
+        self._saved_generation = state.generation
+        self._benchmarked = next((row for row in reversed(state.history) if "win_rate" in row), {})
+
+    def train(self, on_progress: Callable[[Progress], None] | None) -> None:
+        """Run to the end of the budget, or to a signal. Either way the state is saved."""
+        last_save = last_step = perf_counter()
+        try:
+            while self._done() < 1:
+                self.interrupts.check()
+                arrivals = self.state.in_transit or [[] for _ in range(self.settings.islands)]
+                reports = self.world.advance(self.state.generation + 1, arrivals)
+                now = perf_counter()
+                self._record(reports, now - last_step)
+                # Saved now if waiting for another step would overshoot the interval.
+                if now + (now - last_step) - last_save >= self.settings.checkpoint_seconds:
+                    self._save()
+                    last_save = now
+                last_step = now
+                if on_progress:
+                    on_progress(self._progress())
+        except Stop:
+            self._save()
+            raise
+        self._save()
+
+    def finish(self, arena: Arena) -> Run:
+        """Name the champion and measure it. The checkpoint is left as it is, so the run can be extended."""
+        state, benchmark = self.state.model_copy(), self.settings.benchmark
+        if state.generation % benchmark.every:
+            last = state.history[-1] if state.history and state.history[-1]["generation"] == state.generation else {}
+            row = {"generation": state.generation, "games": state.games, "seconds": state.seconds, **last}
+            self._judge(state, self.world.benchmark(state.generation), row)
+            state.history = [*state.history[: len(state.history) - bool(last)], row]
+        assert state.champion is not None
+        champion = from_data(state.champion.player, CHAMPION_FILE)
+        champion.name = CHAMPION_FILE
+        opponent = self.recipe.named[benchmark.opponent]
+        result = play_match(champion, opponent, benchmark.final_games, derive_seed(self.settings.seed, "final"), arena)
+        champion.name = str(self.folder)
+
+        self._publish(state)
+        plot_curves([files.curve_of(self.folder.resolve().name, self.settings, state.history)], self.folder / files.PLOT)
+        report = {
+            "format": "gpgammon-report",
+            "version": 1,
+            "gpgammon": __version__,
+            "method": self.settings.method,
+            "seed": self.settings.seed,
+            "learned_from": champion.learned_from,
+            "size": champion.size,
+            **state.model_dump(include={"generation", "games", "unfinished_games", "seconds", "play_seconds"}),
+            "best_of_run": {**state.champion.model_dump(exclude={"player"}), "games": benchmark.games},
+            "fresh": {**asdict(result), "opponent": benchmark.opponent},
+        }
+        files.write_json(self.folder / files.REPORT, report)
+        return Run(self.folder, champion, result, state.generation, state.games, state.seconds)
+
+    def _done(self) -> float:
+        limits = (self.state.generation, self.settings.generations), (self.state.games, self.settings.max_games)
+        return min(1.0, max(used / limit for used, limit in limits if limit))
+
+    def _record(self, reports: list[Report], seconds: float) -> None:
+        state = self.state
+        state.generation += 1
+        state.games += sum(report.games for report in reports)
+        state.unfinished_games += sum(report.unfinished_games for report in reports)
+        state.seconds += seconds
+        state.play_seconds += sum(report.play_seconds for report in reports)
+        state.in_transit = [[] for _ in reports]
+        for report in reports:
+            for destination, migrants in report.emigrants.items():
+                state.in_transit[destination].append(migrants)
+
+        benchmarks = [report.benchmark for report in reports if report.benchmark]
+        if benchmarks or state.generation % self.settings.record_every == 0:
+            row = {"generation": state.generation, "games": state.games, "seconds": round(state.seconds, 3)}
+            row |= {name: fmean(report.figures[name] for report in reports) for name in reports[0].figures}
+            if benchmarks:
+                files.write_snapshot(self.folder, state.generation, self._judge(state, benchmarks, row).player)
+                self._benchmarked = row
+            state.history.append(row)
+
+    def _judge(self, state: Checkpoint, benchmarks: list[Benchmark], row: dict[str, float]) -> Benchmark:
+        """Put benchmarks in the history's row, and crown their best if it has earned it."""
+        island, best = max(enumerate(benchmarks), key=lambda entry: entry[1].score_share)
+        if not (self.settings.benchmark.picks_champion and state.champion and best.score_share <= state.champion.score_share):
+            state.champion = Champion(
+                player=best.player,
+                generation=state.generation,
+                island=island,
+                win_rate=best.win_rate,
+                score_share=best.score_share,
+            )
+        rates = [benchmark.fittest_win_rate for benchmark in benchmarks]
+        row["win_rate"] = fmean(rates)
+        if len(rates) > 1:
+            row["win_rate_min"], row["win_rate_max"] = min(rates), max(rates)
+        return best
+
+    def _save(self) -> None:
+        if self.state.generation > self._saved_generation:
+            self.state.islands = self.world.states()
+            save_checkpoint(self.folder, self.state)
+            self._saved_generation = self.state.generation
+            self._publish(self.state)
+
+    def _publish(self, state: Checkpoint) -> None:
+        files.write_history(self.folder, state.history)
+        if state.champion:
+            files.write_champion(self.folder, state.champion.player)
+
+    def _progress(self) -> Progress:
+        state, row = self.state, self._benchmarked
+        spread = (row["win_rate_min"], row["win_rate_max"]) if "win_rate_min" in row else None
+        return Progress(self.folder, state.generation, state.games, state.seconds, self._done(), row.get("win_rate"), spread)

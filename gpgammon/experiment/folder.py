@@ -1,0 +1,179 @@
+"""The run folder. See docs/formats.md."""
+
+import csv
+import io
+import json
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from gpgammon.analysis.curves import Curve
+from gpgammon.errors import GpgammonError, quoted
+from gpgammon.experiment.config import load_settings, to_toml
+from gpgammon.experiment.recipe import INPUTS_FOLDER, Recipe
+from gpgammon.files import make_folder, read_text, write_atomically
+from gpgammon.players.formats import data_to_json, to_json
+from gpgammon.players.loading import CHAMPION_FILE, is_built_in
+from gpgammon.training.method import Data
+from gpgammon.training.settings import Settings
+
+CONFIG = "config.toml"
+HISTORY = "history.csv"
+CLOCK = "clock.csv"
+REPORT = "report.json"
+PLOT = "progress.png"
+SUMMARY = "summary.json"
+SNAPSHOTS = "snapshots"
+_LOCK = ".lock"
+_MAX_TABLE_BYTES = 64 * 2**20
+
+Row = Mapping[str, float]
+
+
+def new_folder(out: Path | None, stem: str) -> Path:
+    """An empty folder: the one asked for, or the first free `runs/STEM-N`."""
+    if out is not None:
+        make_folder(out)
+        return out
+    make_folder(Path("runs"))
+    for number in count(1):
+        folder = Path("runs") / f"{stem}-{number}"
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise GpgammonError(f"cannot create the folder {folder}: {error.strerror}") from None
+        return folder
+    raise AssertionError
+
+
+def require_empty(folder: Path) -> None:
+    # A run killed before its config was in place leaves only these.
+    if {path.name for path in folder.iterdir()} - {_LOCK, CONFIG + ".part"}:
+        is_run = (folder / CONFIG).exists() or seed_folders(folder)
+        advice = f", or go on with that run: gpgammon resume {folder}" if is_run else ""
+        raise GpgammonError(f"{folder} is not empty, and a run never writes over anything. Choose another --out{advice}")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The operating system frees the lock when its process dies, so a killed run leaves none behind."""
+    lock = filelock.FileLock(folder / _LOCK, timeout=0)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise GpgammonError(f"{folder} is in use: another gpgammon process is running there") from None
+    except OSError as error:
+        raise GpgammonError(f"cannot write in {folder}: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def write_recipe(folder: Path, recipe: Recipe) -> None:
+    for name, player in recipe.named.items():
+        if not is_built_in(name) and not (folder / name).exists():
+            make_folder(folder / INPUTS_FOLDER)
+            write_atomically(folder / name, to_json(player))
+    write_atomically(folder / CONFIG, to_toml(recipe.settings))
+
+
+def read_settings(folder: Path) -> Settings:
+    if not os.path.exists(folder / CONFIG):
+        problem = f"it holds no {CONFIG}" if os.path.isdir(folder) else "there is no such folder"
+        raise GpgammonError(f"{folder} is not a run folder: {problem}")
+    return load_settings(folder / CONFIG)
+
+
+def seed_folders(folder: Path) -> list[Path]:
+    """The runs inside a folder that `--runs` made, in order of seed."""
+    return sorted((path.parent for path in folder.glob(f"seed-*/{CONFIG}")), key=lambda p: (len(p.name), p.name))
+
+
+def write_history(folder: Path, history: Sequence[Row]) -> None:
+    """Clock times go in a file of their own, so that equal runs have equal histories."""
+    columns = list(dict.fromkeys(["generation", "games", "win_rate", *(key for row in history for key in row)]))
+    write_table(folder / HISTORY, [column for column in columns if column != "seconds"], history)
+    write_table(folder / CLOCK, ["generation", "seconds"], history)
+
+
+def write_table(path: Path, columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
+    def cell(value: Any) -> Any:
+        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+            return "'" + value  # or a spreadsheet would run it as a formula
+        return round(value, 6) if isinstance(value, float) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(cell, columns))
+    writer.writerows([cell(row.get(column, "")) for column in columns] for row in rows)
+    write_atomically(path, text.getvalue())
+
+
+def write_champion(folder: Path, player: Data) -> None:
+    write_atomically(folder / CHAMPION_FILE, data_to_json(player))
+
+
+def write_snapshot(folder: Path, generation: int, player: Data) -> None:
+    make_folder(folder / SNAPSHOTS)
+    write_atomically(folder / SNAPSHOTS / f"{generation:07d}.json", data_to_json(player))
+
+
+def write_json(path: Path, data: Any) -> None:
+    write_atomically(path, json.dumps(data, indent=2) + "\n")
+
+
+def curve_of(label: str, settings: Settings, history: Sequence[Row]) -> Curve:
+    is_tree = settings.primitive_set is not None and getattr(settings, "genome", "tree") == "tree"
+    return Curve(label, history, settings.benchmark.games, settings.benchmark.opponent, is_tree)
+
+
+def read_curves(folder: Path) -> list[Curve]:
+    """A run's curve, or one for each seed of a `--runs` folder, all under one label."""
+    curves = []
+    for run in seed_folders(folder) or [folder]:
+        settings = read_settings(run)
+        clock = {row["generation"]: row for row in _read_table(run / CLOCK)} if (run / CLOCK).exists() else {}
+        history = [{**row, **clock.get(row["generation"], {})} for row in _read_table(run / HISTORY)]
+        if not any("win_rate" in row for row in history):
+            raise GpgammonError(f"{run / HISTORY} has no benchmark yet, so there is nothing to plot")
+        curves.append(curve_of(folder.resolve().name, settings, history))
+    return curves
+
+
+def _read_table(path: Path) -> list[dict[str, float]]:
+    lines = read_text(path, _MAX_TABLE_BYTES).splitlines()
+    # A spreadsheet may have saved it again, with its own separator and decimal commas.
+    header = next((line for line in lines if line.strip()), "")
+    separator = max(",;\t", key=header.count)
+    rows, columns = [], list[str]()
+    for number, line in enumerate(lines, 1):
+        cells = [cell.strip() for cell in next(csv.reader([line[:100_000]], delimiter=separator), [])]
+        if any(cells) and not columns:
+            columns = [cell.lower() for cell in cells]
+        elif any(cells):
+            row = {}
+            for column, cell in zip(columns, cells, strict=False):
+                if cell and column:
+                    row[column] = _number(cell if separator == "," else cell.replace(",", "."), f"{path}, line {number}")
+            if "generation" not in row:
+                raise GpgammonError(f"{path}, line {number}: there is no generation")
+            rows.append(row)
+    return rows
+
+
+def _number(cell: str, place: str) -> float:
+    try:
+        if math.isfinite(float(cell)):
+            return float(cell)
+    except ValueError:
+        pass
+    raise GpgammonError(f"{place}: {quoted(cell)} is not a number")

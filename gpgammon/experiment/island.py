@@ -1,0 +1,97 @@
+"""One generation of one island, wherever it runs. A run without islands is a run with one."""
+
+import json
+from random import Random
+from typing import NamedTuple
+
+from gpgammon.analysis.comparison import play_match
+from gpgammon.engine.arena import Arena
+from gpgammon.experiment.recipe import Recipe, received
+from gpgammon.players.formats import to_data
+from gpgammon.training.method import Data, derive_seed
+from gpgammon.training.migration import destinations
+
+
+class Benchmark(NamedTuple):
+    fittest_win_rate: float
+    # Of the best of those that were tested:
+    win_rate: float
+    score_share: float
+    player: Data
+
+
+class Report(NamedTuple):
+    games: int
+    unfinished_games: int
+    play_seconds: float
+    figures: dict[str, float]
+    benchmark: Benchmark | None
+    emigrants: dict[int, Data]
+
+
+class Island:
+    def __init__(self, recipe: Recipe, index: int, state: str | None, threads: int) -> None:
+        self.recipe, self.index, self.arena = recipe, index, Arena(threads)
+        self.method = recipe.method(self.arena)
+        if state is None:
+            self.method.begin(Random(self._seed("begin", 0)))
+        else:
+            self.method.load(json.loads(state))
+
+    def advance(self, generation: int, arrivals: list[Data]) -> Report:
+        settings, arena, method = self.recipe.settings, self.arena, self.method
+        arena.games, arena.cut_off, arena.seconds = 0, 0, 0.0
+        for migrants in arrivals:
+            method.admit(migrants)
+        rng = Random(self._seed("training", generation))
+        figures = {"size": 0.0, **method.step(generation, rng)}
+        figures["size"] = method.best(1)[0].size
+        games, cut_off = arena.games, arena.cut_off
+        emigrants = {}
+        if settings.islands > 1:
+            migration = method.settings.migration
+            for destination in destinations(self.index, generation, settings.islands, migration):
+                emigrants[destination] = method.emigrants(migration.migrants, rng)
+        benchmark = self.benchmark(generation) if generation % settings.benchmark.every == 0 else None
+        return Report(games, cut_off, arena.seconds, figures, benchmark, emigrants)
+
+    def benchmark(self, generation: int) -> Benchmark:
+        """Section 3.2.6: the fittest few play the benchmark's opponent. These games never count as training."""
+        settings = self.recipe.settings.benchmark
+        players = self.method.best(settings.players if settings.picks_champion else 1)
+        opponent, seed = self.recipe.named[settings.opponent], self._seed("benchmark", generation)
+        results = [play_match(player, opponent, settings.games, seed, self.arena) for player in players]
+        best = max(range(len(players)), key=lambda index: results[index].score_share)
+        player = {**to_data(players[best]), "learned_from": self.method.learned_from()}
+        return Benchmark(results[0].win_rate, results[best].win_rate, results[best].score_share, player)
+
+    def state(self) -> str:
+        return json.dumps(self.method.save())
+
+    def _seed(self, purpose: str, generation: int) -> int:
+        return derive_seed(self.recipe.settings.seed, purpose, self.index, generation)
+
+
+class Task(NamedTuple):
+    """A pure function's input: it gives the same answer on any worker, however often it is tried."""
+
+    recipe: str
+    island: int
+    state: str | None
+    threads: int
+    generation: int
+    arrivals: list[Data]
+
+
+def advance_island(task: Task) -> tuple[str, Report]:
+    island = _island(task)
+    report = island.advance(task.generation, task.arrivals)
+    return island.state(), report
+
+
+def benchmark_island(task: Task) -> Benchmark:
+    return _island(task).benchmark(task.generation)
+
+
+def _island(task: Task) -> Island:
+    return Island(received(task.recipe), task.island, task.state, task.threads)

@@ -1,0 +1,106 @@
+"""The seam between a training method and the driver."""
+
+import base64
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from random import Random
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from gpgammon.engine.arena import Arena
+from gpgammon.errors import GpgammonError
+from gpgammon.players.player import Player
+from gpgammon.training.settings import Settings
+
+Data = dict[str, Any]
+S = TypeVar("S", bound=Settings)
+
+SELF_PLAY = "self-play only"
+
+
+class Method(ABC, Generic[S]):
+    """A state, a step, the current best players, and a way to save the state as plain data.
+
+    Each step gets a generator made from the seed and the generation, so a method keeps no random state.
+    The constructor checks that the settings and the players that they name make sense together.
+    """
+
+    SETTINGS: ClassVar[type[Settings]]
+
+    def __init__(self, settings: S, arena: Arena, named: Mapping[str, Player]) -> None:
+        self.settings, self.arena, self.named = settings, arena, named
+        self.starters = [named[name] for name in settings.start]
+
+    @abstractmethod
+    def begin(self, rng: Random) -> None:
+        """Make the state that the first step starts from."""
+
+    @abstractmethod
+    def step(self, generation: int, rng: Random) -> dict[str, float]:
+        """Run one generation, counted from 1. Returns figures for the history."""
+
+    @abstractmethod
+    def best(self, count: int) -> list[Player]:
+        """Up to `count` players, the best first."""
+
+    @abstractmethod
+    def save(self) -> Data: ...
+
+    @abstractmethod
+    def load(self, data: Data) -> None: ...
+
+    def emigrants(self, count: int, rng: Random) -> Data:
+        raise NotImplementedError
+
+    def admit(self, migrants: Data) -> None:
+        """Take in another island's emigrants, for the next step."""
+        raise NotImplementedError
+
+    def teacher(self) -> Player | None:
+        """The fixed player that this method learns from, if any."""
+        return None
+
+    def learned_from(self) -> str:
+        teacher = self.teacher()
+        sources = [describe_teacher(teacher) if teacher else SELF_PLAY]
+        sources += [player.learned_from or "a player of unknown origin" for player in self.starters]
+        others = [source for source in dict.fromkeys(sources) if source != SELF_PLAY]
+        return " and ".join(["self-play"] * (SELF_PLAY in sources) + others)[:500] if others else SELF_PLAY
+
+    def only_starter(self) -> Player | None:
+        if len(self.starters) > 1:
+            raise GpgammonError(f"start names {len(self.starters)} players, but {self.settings.method} improves one")
+        return self.starters[0] if self.starters else None
+
+
+def describe_teacher(teacher: Player) -> str:
+    if teacher.name.startswith("gnubg"):
+        return "GNU Backgammon"
+    if teacher.name == "pubeval":
+        return "Pubeval"
+    return "a teacher" + (f" that learned from {teacher.learned_from}" if teacher.learned_from else "")
+
+
+def derive_seed(*parts: int | str) -> int:
+    """A seed for one purpose. Different purposes get unrelated dice."""
+    return int.from_bytes(hashlib.blake2b(repr(parts).encode(), digest_size=6).digest())
+
+
+def dice_seed(rng: Random) -> int:
+    return rng.getrandbits(62)
+
+
+def numpy_generator(rng: Random) -> np.random.Generator:
+    return np.random.default_rng(rng.getrandbits(64))
+
+
+def pack_array(array: np.ndarray) -> Data:
+    return {"type": array.dtype.str, "shape": list(array.shape), "bytes": base64.b64encode(array.tobytes()).decode()}
+
+
+def unpack_array(data: Data) -> np.ndarray:
+    if np.dtype(data["type"]).kind not in "biuf":
+        raise ValueError("not an array of numbers")
+    return np.frombuffer(base64.b64decode(data["bytes"]), data["type"]).reshape(data["shape"]).copy()

@@ -1,0 +1,65 @@
+"""The settings that every method shares. Each method's module adds its own. See docs/config.md."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from gpgammon.schema import Schema
+
+Chance = Annotated[float, Field(ge=0, le=1)]
+Games = Annotated[int, Field(ge=1, le=10**7)]
+Population = Annotated[int, Field(ge=2, le=10**5)]
+MAX_SEED = 2**62
+
+
+class BenchmarkSettings(Schema):
+    opponent: str = "pubeval"
+    every: int = Field(5, ge=1)
+    players: int = Field(4, ge=1, le=1000)
+    games: Games = 1000
+    picks_champion: bool = True
+    final_games: Games = 20_000
+
+
+class MigrationSettings(Schema):
+    first: int = Field(10, ge=1)
+    interval: int = Field(10, ge=1)
+    migrants: int = Field(4, ge=0, le=10**5)
+    topology: Literal["ladder", "ring", "complete"] = "ladder"
+
+
+class Settings(Schema):
+    # Keys whose values name players. A run keeps its own copy of those that are files.
+    PLAYER_KEYS: ClassVar[tuple[str, ...]] = ("start", "benchmark.opponent")
+    HAS_MIGRANTS: ClassVar[bool] = False
+
+    version: Literal[1] = 1
+    method: str
+    seed: int = Field(1, ge=0, le=MAX_SEED)
+    generations: int = Field(500, ge=0)
+    max_games: int = Field(0, ge=0)
+    islands: int = Field(1, ge=1, le=10_000)
+    start: list[str] = []
+    record_every: int = Field(1, ge=1)
+    checkpoint_seconds: float = Field(20.0, ge=0)
+    benchmark: BenchmarkSettings = BenchmarkSettings()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not (self.generations or self.max_games):
+            raise ValueError("generations must be at least 1, unless max_games sets the budget")
+        if self.islands > 1 and not self.HAS_MIGRANTS:
+            raise ValueError(f"islands must be 1: {self.method} has no individuals that could live on another island")
+        return self
+
+    def player_names(self) -> list[str]:
+        names: list[str] = []
+        for key in self.PLAYER_KEYS:
+            table, _, last = key.rpartition(".")
+            value = getattr(getattr(self, table) if table else self, last)
+            names += value if isinstance(value, list) else [value]
+        return [name for name in dict.fromkeys(names) if name]
+
+    @property
+    def primitive_set(self) -> str | None:
+        return getattr(self, "primitives", None)
