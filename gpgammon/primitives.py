@@ -2,7 +2,7 @@
 
 from gpgammon.engine.bits import count, highest, mirror, tabulate
 from gpgammon.engine.board import BAR, HOME, OFF, POINTS, Side, blocks, blots, checkers, in_contact, occupied
-from gpgammon.engine.shots import shots
+from gpgammon.engine.shots import expected_hits, expected_pips_lost, hit_chance
 from gpgammon.gp.nodes import Boolean, Float, Query
 from gpgammon.gp.registration import Primitives
 
@@ -20,10 +20,12 @@ __all__ = [
     "blots",
     "checkers",
     "count",
+    "expected_hits",
+    "expected_pips_lost",
     "highest",
+    "hit_chance",
     "in_contact",
     "mirror",
     "occupied",
-    "shots",
     "tabulate",
 ]

@@ -6,7 +6,7 @@ Terminals read the position after the play. Each side has its own numbering: it 
 and off (0). A mask has bit p set for point p.
 """
 
-from gpgammon.primitives import Primitives, Side, blocks, blots, count, mirror, shots, tabulate
+from gpgammon.primitives import Primitives, Side, blocks, blots, expected_hits, tabulate
 
 primitives = Primitives(constants=(0, 5))
 primitives.use("Add", "Sub", "Mul", "If", "Greater", "Smaller", "And", "Or", "Not")
@@ -53,11 +53,7 @@ def enemy_pip(player: Side, enemy: Side) -> float:
 @primitives.terminal("Total-Hit-Prob")
 def total_hit_prob(player: Side, enemy: Side) -> float:
     """The chance of being hit on the next roll, summed over the player's blots."""
-    targets = mirror(blots(player))
-    total = 0
-    for ways, landings in shots(player, enemy):
-        total += ways * count(landings & targets)
-    return total / 36
+    return expected_hits(player, enemy, blots(player))
 
 
 @primitives.terminal("Player-Escape")

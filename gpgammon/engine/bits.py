@@ -5,53 +5,30 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, overload
+from numba.extending import overload
 
 from gpgammon.engine.jit import BARE
-
-_WORD = ir.IntType(32)
-_LONG = ir.IntType(64)
+from gpgammon.engine.words import traced
 
 
-def _compiles_to(emit: Callable[[Any, Any], Any]) -> Callable[[Callable[[int], int]], Callable[[int], int]]:
-    """Give a function of one 32-bit mask its own LLVM instructions."""
-
-    @intrinsic
-    def instructions(_typing: Any, mask: Any) -> Any:
-        def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-            return builder.zext(emit(builder, builder.trunc(args[0], _WORD)), _LONG)
-
-        return types.int64(types.int64), build
-
-    def register(function: Callable[[int], int]) -> Callable[[int], int]:
-        overload(function, jit_options={"forceinline": True, **BARE})(
-            lambda mask: lambda mask: instructions(mask)
-        )
-        return function
-
-    return register
-
-
-@_compiles_to(lambda builder, word: builder.ctpop(word))
+@traced
 def count(mask: int) -> int:
     """How many points a mask holds."""
     return mask.bit_count()
 
 
-@_compiles_to(
-    lambda builder, word: builder.xor(builder.ctlz(builder.or_(word, _WORD(1)), ir.IntType(1)(1)), _WORD(31))
-)
+@traced
 def highest(mask: int) -> int:
     """The highest point in a mask, or 0 if it is empty."""
     return (mask | 1).bit_length() - 1
 
 
-@_compiles_to(lambda builder, word: builder.lshr(builder.bitreverse(word), _WORD(6)))
+@traced
 def mirror(mask: int) -> int:
     """The same points in the other side's numbering: point p becomes 25 - p."""
-    return int(f"{mask & 0x3FFFFFF:026b}"[::-1], 2)
+    for distance, low in ((1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF), (16, 0x0000FFFF)):
+        mask = (mask >> distance & low) | (mask & low) << distance
+    return mask >> 6
 
 
 def tabulate(bits: int) -> Callable[[Callable[[int], Any]], Callable[[int], Any]]:

@@ -1,54 +1,65 @@
-"""Where the enemy's rolls can land: the common ground of all terminals about being hit."""
+"""What the enemy's next roll can hit: the common ground of all terminals about blots.
 
-from typing import NamedTuple
+`targets` is a mask of the player's points. Blocks and the bar count; the rule that forces both dice does not.
+"""
 
-from gpgammon.engine.bits import mirror
+from gpgammon.engine.bits import count, highest, mirror
 from gpgammon.engine.board import BAR, POINTS, Side, blocks, checkers, occupied
 from gpgammon.engine.jit import portable
-
-
-class _Reach(NamedTuple):
-    """What one die does for the enemy, as masks in the enemy's numbering."""
-
-    die: int
-    first: int  # where it lands when it is played first
-    movers: int  # the checkers that the other die may then move
-    double: int  # where its double can land
+from gpgammon.engine.words import traced
 
 
 @portable
-def _reach(player: Side, enemy: Side, die: int) -> _Reach:
-    open_points = POINTS & ~mirror(blocks(player))
-    on_bar = checkers(enemy, BAR)
-    on_board = occupied(enemy) & POINTS
-    first = ((1 << BAR if on_bar else on_board) >> die) & open_points
-    movers = first | on_board if first else 0
-    # Each checker on the bar uses up one of a double's four moves, and a second one uses up the other die.
-    second = (movers >> die) & open_points
-    third = (second >> die) & open_points
-    fourth = (third >> die) & open_points
-    double = first | (second if on_bar < 4 else 0) | (third if on_bar < 3 else 0) | (fourth if on_bar < 2 else 0)
-    return _Reach(die, first, movers if on_bar < 2 else 0, double)
+def expected_hits(player: Side, enemy: Side, targets: int) -> float:
+    """Each target's chance of being within reach, summed."""
+    return _sum_of_hits(occupied(enemy), checkers(enemy, BAR), POINTS & ~blocks(player), targets) / 36
 
 
 @portable
-def _either_order(one: _Reach, other: _Reach) -> tuple[int, int]:
-    return 2, one.first | other.first | (one.movers >> other.die) | (other.movers >> one.die)
+def hit_chance(player: Side, enemy: Side, targets: int) -> float:
+    """The chance that some target is within reach."""
+    return _hitting_rolls(occupied(enemy), checkers(enemy, BAR), POINTS & ~blocks(player), targets) / 36
 
 
 @portable
-def shots(player: Side, enemy: Side) -> tuple[tuple[int, int], ...]:
-    """For each of the enemy's 21 rolls: in how many of 36 ways it comes, and a mask of where it can hit.
+def expected_pips_lost(player: Side, enemy: Side, targets: int) -> float:
+    """The mean over all rolls of the pips that the dearest hit would cost."""
+    return _sum_of_pips(occupied(enemy), checkers(enemy, BAR), POINTS & ~blocks(player), targets) / 36
 
-    Masks are in the enemy's numbering. Blocks and the bar count; the rule that forces both dice does not.
+
+@traced
+def _sum_of_hits(present: int, on_bar: int, unblocked: int, targets: int) -> int:
+    return sum(ways * count(hits) for ways, hits in _shots(present, on_bar, unblocked, targets))
+
+
+@traced
+def _hitting_rolls(present: int, on_bar: int, unblocked: int, targets: int) -> int:
+    return sum(ways * (hits > 0) for ways, hits in _shots(present, on_bar, unblocked, targets))
+
+
+@traced
+def _sum_of_pips(present: int, on_bar: int, unblocked: int, targets: int) -> int:
+    return sum(ways * highest(hits) for ways, hits in _shots(present, on_bar, unblocked, targets))
+
+
+def _shots(present: int, on_bar: int, unblocked: int, targets: int) -> list[tuple[int, int]]:
+    """For each of the 21 rolls, in how many ways it comes, and the targets it reaches in the enemy's numbering.
+
+    Traced code cannot branch, so `mask & -(condition)` stands for `mask if condition else 0`.
     """
-    a, b, c = _reach(player, enemy, 1), _reach(player, enemy, 2), _reach(player, enemy, 3)
-    d, e, f = _reach(player, enemy, 4), _reach(player, enemy, 5), _reach(player, enemy, 6)
-    return (
-        (1, a.double), (1, b.double), (1, c.double), (1, d.double), (1, e.double), (1, f.double),
-        _either_order(a, b), _either_order(a, c), _either_order(a, d), _either_order(a, e), _either_order(a, f),
-        _either_order(b, c), _either_order(b, d), _either_order(b, e), _either_order(b, f),
-        _either_order(c, d), _either_order(c, e), _either_order(c, f),
-        _either_order(d, e), _either_order(d, f),
-        _either_order(e, f),
-    )  # fmt: skip
+    open_points, targets, on_board = mirror(unblocked), mirror(targets), present & POINTS
+    leaders = (on_board & -(on_bar < 1)) | (on_bar > 0) << BAR
+    first, followers, shots = {}, {}, []
+    for die in range(1, 7):
+        first[die] = reached = (leaders >> die) & open_points
+        front = (first[die] | on_board) & -(first[die] > 0)
+        # Each checker on the bar uses up one of a double's moves, and a second one uses up the other die.
+        followers[die] = front & -(on_bar < 2)
+        for moves_left in (4, 3, 2):
+            front = (front >> die) & open_points
+            reached |= front & -(on_bar < moves_left)
+        shots.append((1, reached & targets))
+        for low in range(1, die):
+            reached = first[die] | first[low] | (followers[die] >> low) | (followers[low] >> die)
+            shots.append((2, reached & targets))
+    return shots
