@@ -30,13 +30,13 @@ _NO_STARTS = np.zeros((0, START_FIELDS), np.int32)
 
 
 class Pairing(NamedTuple):
-    """A match. Games 2n and 2n + 1 of a seed have the same dice, with the seats swapped."""
+    """A match. If it is paired, games 2n and 2n + 1 have the same dice, with the seats swapped."""
 
     player: Evaluator
     opponent: Evaluator
     games: int
     seed: int
-    first_game: int = 0
+    paired: bool = True
 
 
 @dataclass(frozen=True)
@@ -145,7 +145,7 @@ def _cut_into_calls(
         while done < match.games:
             share = total if workers == 1 else max(_GAMES_TO_SHARE, (call_ends - placed) // (2 * workers))
             games = min(match.games - done, _JOB_GAMES * scale, share)
-            jobs.append((2 * index, 2 * index + 1, match.seed, match.first_game + done, games, placed))
+            jobs.append((2 * index, 2 * index + 1, match.seed, match.paired, done, games, placed))
             done, placed = done + games, placed + games
             if placed >= call_ends:
                 yield jobs

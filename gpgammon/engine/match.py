@@ -17,9 +17,10 @@ from gpgammon.engine.plays import TABLES, Plays, best_play, board_after
 from gpgammon.engine.scorer import SALTS, SCORER_FIELDS, STEPS, score_plays
 from gpgammon.engine.workspace import TABLE_FIELDS, Workspace
 
-# A job is a row of int64: the two players, the seed, and a run of games with the place of its first result.
-PLAYER, OPPONENT, SEED, FIRST_GAME, GAMES, FIRST_RESULT = range(6)
-JOB_FIELDS = 6
+# A job is a row of int64: the two players, the seed, whether games come in pairs, and a run of games with the
+# place of its first result.
+PLAYER, OPPONENT, SEED, PAIRED, FIRST_GAME, GAMES, FIRST_RESULT = range(7)
+JOB_FIELDS = 7
 
 # A start is a row of int32: a board with the player on roll, a dice stream, and the first roll or zeros.
 STREAM, HIGH_DIE, LOW_DIE = range(BOARD_FIELDS, BOARD_FIELDS + 3)
@@ -50,7 +51,7 @@ class Batch(NamedTuple):
 def _start_game(batch: Batch, job: Pointer, index: int, table: Pointer, position: Pointer) -> None:
     game, result = job[FIRST_GAME] + index, job[FIRST_RESULT] + index
     start = skip(pointer_to(batch.starts), result * START_FIELDS)
-    key = stream_key(job[SEED], start[STREAM] if len(batch.starts) else game >> 1)
+    key = stream_key(job[SEED], start[STREAM] if len(batch.starts) else game >> job[PAIRED])
     on_roll, waiting = read_board(start) if len(batch.starts) else (OPENING, OPENING)
     write_board(position, on_roll, waiting)
     seat = 0 if len(batch.starts) else opener(key, game)

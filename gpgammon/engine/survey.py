@@ -76,8 +76,9 @@ def from_counts(counts: np.ndarray) -> np.ndarray:
 
 def to_counts(boards: np.ndarray) -> np.ndarray:
     """The inverse of `from_counts`."""
-    sides = boards.reshape(*boards.shape[:-1], 2, SIDE_FIELDS)
-    return np.sum([(sides[..., plane, None] >> _POINT_NUMBERS & 1) << plane for plane in range(4)], 0, np.int32)
+    sides = np.ascontiguousarray(boards, "<i4").reshape(*boards.shape[:-1], 2, SIDE_FIELDS)
+    bits = np.unpackbits(sides.view(np.uint8), bitorder="little").reshape(*sides.shape, 32)[..., :SIDE_CELLS]
+    return (bits[..., 0, :] + 2 * bits[..., 1, :] + 4 * bits[..., 2, :] + 8 * bits[..., 3, :]).astype(np.int32)
 
 
 def swap_sides(boards: np.ndarray) -> np.ndarray:

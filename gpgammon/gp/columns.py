@@ -1,0 +1,39 @@
+"""The values of many small trees on one set of boards. Each leaf is computed once."""
+
+import ctypes
+
+import numpy as np
+
+from gpgammon.engine.survey import score_with, to_counts
+from gpgammon.gp.functions import CONSTANT
+from gpgammon.gp.language import Language
+from gpgammon.gp.nodes import Node
+from gpgammon.gp.tree import Tree
+
+_FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] * 4, ctypes.c_int64)
+
+
+class Columns:
+    def __init__(self, boards: np.ndarray, language: Language) -> None:
+        self.boards, self.language = boards, language
+        self._counts = np.ascontiguousarray(to_counts(boards).reshape(len(boards), -1).T, np.uint8)
+        self._terminals: dict[int, np.ndarray] = {}
+
+    def of(self, tree: Tree) -> np.ndarray:
+        return tree.fold(self._value)
+
+    def _value(self, node: Node, arguments: list[np.ndarray]) -> np.ndarray:
+        words, code = self.language.vocabulary, node.code
+        if node.definition is CONSTANT:
+            return np.full(len(self.boards), node.number)
+        if node.location is not None:
+            return np.asarray(words.by_count[code].take(self._counts[words.operands[code]]))
+        if not arguments:
+            if code not in self._terminals:
+                self._terminals[code] = score_with(Tree([node], self.language).scorer, self.boards)
+            return self._terminals[code]
+        # The engine's own routine for the function, so that it means here exactly what it means in a game.
+        out = np.empty(len(self.boards))
+        a, b, c = (array.ctypes.data for array in (arguments * 3)[:3])
+        _FUNCTION(int(words.operands[code]))(int(words.ops[code]), out.ctypes.data, a, b, c, len(out))
+        return out

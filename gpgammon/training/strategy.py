@@ -1,0 +1,134 @@
+"""An evolution strategy on a player's numbers: a tree's constants, or a network's weights.
+
+Each draw of noise gives two mirror-image variants, which play each other on paired dice. The numbers move
+toward the winners.
+"""
+
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+from pydantic import Field
+
+from gpgammon.engine.arena import Arena, Pairing
+from gpgammon.errors import GpgammonError
+from gpgammon.gp.nodes import PHASES
+from gpgammon.players.decisions import Decisions, draw_decisions, self_play
+from gpgammon.players.networks import MAX_WEIGHT, GraphPlayer, NetworkPlayer
+from gpgammon.players.player import Player, lowered
+from gpgammon.players.trees import TreePlayer, trees_of
+from gpgammon.schema import Schema
+from gpgammon.training.method import Data, dice_seed, numpy_generator, pack_array, unpack_array
+from gpgammon.training.settings import Games
+
+_SAMPLE_GAMES = 100
+_SAMPLE_ROLLS = 1200
+_BATCH = 32
+
+
+class StrategySettings(Schema):
+    games: Games = 16
+    changed_moves: float = Field(0.25, gt=0, lt=1)
+    step: float = Field(0.1, gt=0, le=100)
+    half_life: int = Field(100_000, ge=1)
+
+
+class EvolutionStrategy:
+    def __init__(self, start: Player, settings: StrategySettings, draws: int, arena: Arena) -> None:
+        self.start, self.settings, self.draws, self.arena = start, settings, draws, arena
+        self.numbers, self.build = numbers_of(start)
+        self.average, self.noise = self.numbers.copy(), np.zeros(len(self.numbers))
+        self.steps = 0
+
+    def begin(self, rng: Random) -> None:
+        """Size the noise: alike in effect for each constant, and in all enough to change a set share of moves."""
+        draws = numpy_generator(rng)
+        games = self_play(self.start, _SAMPLE_GAMES, dice_seed(rng), self.arena)
+        if not isinstance(self.start, TreePlayer):
+            everything = np.ones(len(self.numbers))
+            self.noise = self._calibrated(everything, draw_decisions(games, _SAMPLE_ROLLS, draws), draws)
+            return
+        in_race = np.arange(len(self.numbers)) >= np.count_nonzero(trees_of(self.start)["contact"].codes == 0)
+        for race in (False, True):
+            decisions = draw_decisions(games, _SAMPLE_ROLLS, draws, race)
+            if len(decisions.before):
+                self.noise += self._calibrated(self._equal_effects(in_race == race, decisions), decisions, draws)
+
+    def step(self, rng: Random) -> dict[str, float]:
+        settings, draws = self.settings, numpy_generator(rng)
+        pull = np.zeros(len(self.numbers))
+        for done in range(0, self.draws, _BATCH):
+            noise = draws.standard_normal((min(_BATCH, self.draws - done), len(self.numbers))) * self.noise
+            variants = [[lowered(self.build(self.numbers + sign * row)) for sign in (1, -1)] for row in noise]
+            pairings = [Pairing(plus, minus, settings.games, dice_seed(rng)) for plus, minus in variants]
+            margins = self.arena.play(pairings).points.reshape(len(noise), -1).sum(axis=1)
+            pull += (margins[:, None] * noise).sum(axis=0)
+        # Divided by the count of numbers, the strength that is lost to the noise of the dice is the same for any.
+        played = self.steps * self.draws * settings.games
+        rate = settings.step / max(1, np.count_nonzero(self.noise)) / (1 + played / settings.half_life) ** 0.5
+        self.numbers = np.clip(self.numbers + rate * pull, -MAX_WEIGHT, MAX_WEIGHT)
+        self.steps += 1
+        self.average += (self.numbers - self.average) * 3 / (self.steps + 2)
+        return {}
+
+    def player(self) -> Player:
+        """The running average, which is steadier than the latest numbers, to five digits."""
+        return self.build(np.array([float(f"{number:.5g}") for number in self.average]))
+
+    def save(self) -> Data:
+        return {"steps": self.steps, "arrays": pack_array(np.array([self.numbers, self.average, self.noise]))}
+
+    def load(self, data: Data) -> None:
+        self.steps = int(data["steps"])
+        self.numbers, self.average, self.noise = unpack_array(data["arrays"]).reshape(3, len(self.numbers))
+
+    def _equal_effects(self, chosen: np.ndarray, decisions: Decisions) -> np.ndarray:
+        """For each chosen constant, the change that shifts plays' scores apart by 1. Zero if it has no effect."""
+        base, scales = decisions.scores(self.start), np.zeros(len(self.numbers))
+        with np.errstate(all="ignore"):
+            spread = np.nanmean(np.abs(decisions.centred(base)))
+            for index in np.flatnonzero(chosen):
+                numbers, change = self.numbers.copy(), 0.2 * abs(self.numbers[index]) or 0.1
+                numbers[index] += change
+                effect = np.sqrt(np.nanmean(decisions.centred(decisions.scores(self.build(numbers)) - base) ** 2))
+                if effect > 1e-9 * spread:
+                    # The cap keeps a constant that barely matters near where it does so.
+                    scales[index] = change * min(1 / effect, 100 / spread)
+        return np.nan_to_num(scales, posinf=0)
+
+    def _calibrated(self, scales: np.ndarray, decisions: Decisions, draws: np.random.Generator) -> np.ndarray:
+        """Bisect for the multiple of the scales that changes the wanted share of moves."""
+        if not scales.any():
+            return scales
+        own = decisions.choices(decisions.scores(self.start))
+        probes = draws.standard_normal((4, len(scales))) * scales
+        # No number should be shaken by much more than the size of the largest.
+        high = np.log2(2 * max(np.abs(self.numbers).max(), 0.1) / np.median(scales[scales > 0]))
+        low = high - 24
+        for _ in range(9):
+            middle = (low + high) / 2
+            variants = (self.build(self.numbers + 2**middle * probe) for probe in probes)
+            changed = np.mean([decisions.choices(decisions.scores(variant)) != own for variant in variants])
+            low, high = (middle, high) if changed < self.settings.changed_moves else (low, middle)
+        return np.asarray(scales * 2**high)
+
+
+def numbers_of(player: Player) -> tuple[np.ndarray, Callable[[np.ndarray], Player]]:
+    """A player's numbers, and a way to make the same player with others."""
+    if isinstance(player, NetworkPlayer):
+        return player.weights.astype(float), lambda numbers: NetworkPlayer(player.shape, numbers)
+    if isinstance(player, GraphPlayer):
+
+        def graph(numbers: np.ndarray) -> Player:
+            biases, weights = numbers[: len(player.biases)].tolist(), numbers[len(player.biases) :].tolist()
+            return GraphPlayer(player.inputs, biases, [(a, b, w) for (a, b, _), w in zip(player.links, weights, strict=True)])
+
+        return np.array(player.biases + [weight for _, _, weight in player.links]), graph
+    if isinstance(player, TreePlayer):
+        contact, race = (trees_of(player)[phase] for phase in PHASES)
+        constants = [tree.numbers[tree.codes == 0] for tree in (contact, race)]
+        split = len(constants[0])
+        return np.concatenate(constants), lambda numbers: TreePlayer(
+            contact.with_constants(numbers[:split]), race.with_constants(numbers[split:])
+        )
+    raise GpgammonError(f"{player.name} has no constants or weights to tune: only trees and networks do")
