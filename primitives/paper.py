@@ -56,7 +56,7 @@ def total_hit_prob(player: Side, enemy: Side) -> float:
     return expected_hits(player, enemy, blots(player))
 
 
-@primitives.terminal("Player-Escape")
+@primitives.terminal("Player-Escape", steady=True)
 def player_escape(player: Side, enemy: Side) -> float:
     """How freely a checker could leave the enemy's home board: 1 with no blocks, 0 when shut in."""
     return escaping_rolls(blocks(enemy) >> 1 & 0xFFF) / 200

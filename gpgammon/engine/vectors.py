@@ -13,6 +13,7 @@ from numba.extending import intrinsic
 
 VECTOR_WIDTH = 8
 _VECTOR = ir.VectorType(ir.FloatType(), VECTOR_WIDTH)
+_LANE_NUMBERS = ir.VectorType(ir.IntType(32), VECTOR_WIDTH)
 _INDEX = ir.IntType(64)
 
 
@@ -55,8 +56,22 @@ def dot(_typing: Any, left: Any, right: Any, length: Any) -> Any:
             builder.store(builder.fadd(builder.load(total), product), total)
         lanes = builder.load(total)
         for distance in (4, 2, 1):
-            partners = ir.VectorType(ir.IntType(32), VECTOR_WIDTH)([i ^ distance for i in range(VECTOR_WIDTH)])
+            partners = _LANE_NUMBERS([i ^ distance for i in range(VECTOR_WIDTH)])
             lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, partners))
         return builder.extract_element(lanes, _INDEX(0))
 
     return types.float32(left, right, types.int64), build
+
+
+@intrinsic
+def add_scaled(_typing: Any, out: Any, row: Any, scale: Any, length: Any) -> Any:
+    """out += row * scale"""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        scales = builder.insert_element(_VECTOR(ir.Undefined), args[2], _INDEX(0))
+        scales = builder.shuffle_vector(scales, scales, _LANE_NUMBERS([0] * VECTOR_WIDTH))
+        with _each_vector(builder, args[3]) as (index, _):
+            total = builder.fadd(_load(builder, args[0], index), builder.fmul(_load(builder, args[1], index), scales))
+            builder.store(total, _place(builder, args[0], index), align=4)
+
+    return types.void(out, row, types.float32, types.int64), build

@@ -35,6 +35,7 @@ class Definition:
     phases: tuple[Phase, ...] = PHASES
     op: int | None = None  # the engine's opcode, for a standard function
     side: Literal["player", "enemy"] = "player"  # whose checkers a query counts
+    steady: bool = False  # whether a terminal is the same after every play of a roll
 
     @property
     def identifier(self) -> str:

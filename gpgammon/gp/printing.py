@@ -15,9 +15,14 @@ def exact(number: float) -> str:
     return repr(number).removesuffix(".0")
 
 
+def rounded(number: float) -> str:
+    """For people to read: five significant digits."""
+    return f"{number:.5g}"
+
+
 def label(node: Node) -> str:
     if node.definition is CONSTANT:
-        return f"{node.number:.4g}"
+        return rounded(node.number)
     return node.definition.name + ("" if node.location is None else f"({node.location})")
 
 

@@ -38,9 +38,14 @@ class Primitives:
                 raise GpgammonError(f"{quoted(name)} is not a standard function. {suggest(str(name), standard)}")
             self.definitions.append(standard[name])
 
-    def terminal(self, name: str, trees: Trees = "contact", returns: type = Float) -> Callable[[F], F]:
-        """Register `function(player, enemy)`, which reads the two sides after the play."""
-        return self._decorator(name, 2, trees, role="terminal", returns=returns)
+    def terminal(
+        self, name: str, trees: Trees = "contact", returns: type = Float, steady: bool = False
+    ) -> Callable[[F], F]:
+        """Register `function(player, enemy)`, which reads the two sides after the play.
+
+        `steady` promises that no play of the player's can change it, which lets simplifying drop it from a sum.
+        """
+        return self._decorator(name, 2, trees, role="terminal", returns=returns, steady=steady)
 
     def query(
         self, name: str, trees: Trees = "contact", side: Literal["player", "enemy"] = "player"

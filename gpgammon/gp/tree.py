@@ -12,7 +12,7 @@ from gpgammon.engine.lowering import lower_tree
 from gpgammon.engine.outline import fill_outline
 from gpgammon.engine.program import run_program
 from gpgammon.engine.scorer import Scorer
-from gpgammon.gp.functions import ADD, MUL
+from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
 from gpgammon.gp.language import Language
 from gpgammon.gp.nodes import Node
 
@@ -102,3 +102,17 @@ def weighted_sum(terms: Sequence[tuple[float, Sequence[Node]]], language: Langua
         return [language.node(ADD), *add(start, middle), *add(middle, stop)]
 
     return Tree(add(0, len(terms)) if terms else [language.constant(0)], language)
+
+
+def split_sum(tree: Tree, weight: float = 1.0) -> list[tuple[float, Tree]]:
+    """The weighted terms of the sum at a tree's root."""
+    root = tree[0].definition
+    if root in (ADD, SUB, MUL):
+        first = tree.searchSubtree(1)
+        left, right = tree.part(first), tree.part(slice(first.stop, None))
+        if root is not MUL:
+            return split_sum(left, weight) + split_sum(right, weight if root is ADD else -weight)
+        for factor, rest in ((left, right), (right, left)):
+            if factor[0].definition is CONSTANT:
+                return split_sum(rest, weight * factor[0].number)
+    return [(weight, tree)]

@@ -16,7 +16,7 @@ _WINNING_BONUS = 1000.0
 
 
 class Pubeval(Player):
-    """Gerald Tesauro's public-domain benchmark player: 122 linear weights for contact, and 122 for a race."""
+    """Gerald Tesauro's public-domain linear benchmark player."""
 
     name = "pubeval"
     learned_from = "expert play"

@@ -1,10 +1,10 @@
 """A GP player: one tree for contact, and one for the race."""
 
-from deap import gp
-
 from gpgammon.engine.scorer import Evaluator
+from gpgammon.errors import GpgammonError
 from gpgammon.gp.language import Language
-from gpgammon.gp.nodes import PHASES, Phase
+from gpgammon.gp.nodes import Phase
+from gpgammon.gp.simplify import simplify
 from gpgammon.gp.tree import Tree
 from gpgammon.players.player import Player
 
@@ -21,10 +21,6 @@ class TreePlayer(Player):
     def size(self) -> int:
         return len(self._trees["contact"]) + len(self._trees["race"])
 
-    def to_deap(self) -> dict[str, tuple[gp.PrimitiveTree, gp.PrimitiveSetTyped]]:
-        """A copy of each tree with its set. `deap.gp.compile(tree, pset)` gives `f(*position.sides())`."""
-        return {phase: (gp.PrimitiveTree(self._trees[phase]), language_of(self).psets[phase]) for phase in PHASES}
-
 
 def trees_of(player: TreePlayer) -> dict[Phase, Tree]:
     return player._trees
@@ -37,3 +33,16 @@ def language_of(player: TreePlayer) -> Language:
 def with_tree(player: TreePlayer, phase: Phase, tree: Tree) -> TreePlayer:
     trees = {**player._trees, phase: tree}
     return TreePlayer(trees["contact"], trees["race"])
+
+
+def as_tree(player: Player, purpose: str) -> TreePlayer:
+    if not isinstance(player, TreePlayer):
+        advice = f"gpgammon evolve distil --set teacher={player.name} fits one to it"
+        raise GpgammonError(f"{purpose} needs a tree, and {player.name} is not one. {advice}")
+    return player
+
+
+def simplified(player: TreePlayer) -> TreePlayer:
+    result = TreePlayer(*map(simplify, player._trees.values()))
+    result.name, result.learned_from = player.name, player.learned_from
+    return result

@@ -8,10 +8,10 @@ from pydantic import Field
 
 from gpgammon.engine.arena import Arena
 from gpgammon.gp import variation
-from gpgammon.gp.functions import ADD, CONSTANT, IF, MUL, SUB
+from gpgammon.gp.functions import IF, MUL
 from gpgammon.gp.language import Language
 from gpgammon.gp.nodes import Boolean, Phase
-from gpgammon.gp.tree import Tree, weighted_sum
+from gpgammon.gp.tree import Tree, split_sum, weighted_sum
 from gpgammon.schema import Schema
 from gpgammon.training.fitting.regression import Lessons, choose, total_gram
 from gpgammon.training.genomes import pack_trees, unpack_trees
@@ -36,6 +36,7 @@ class GenePool:
         self.genes: list[Tree] = []
         self.weights: list[float] = []
         self.parents: list[Tree] = []  # the genes and the best of the rest, in order of merit
+        self.offered: list[Tree] = []  # further candidates, from outside
 
     def tree(self) -> Tree:
         return weighted_sum(list(zip(self.weights, self.genes, strict=True)), self.language)
@@ -46,7 +47,7 @@ class GenePool:
 
     def evolve(self, lessons: Sequence[Lessons], population: int, arena: Arena, rng: Random) -> float:
         """Breed candidates, refit, and keep the genes that earn their nodes. Returns the variance explained."""
-        trees = self.genes + self._candidates(population, rng)
+        trees = self.genes + self.offered + self._candidates(population, rng)
         costs = np.array([len(tree) + _OVERHEAD for tree in trees])
         floor = self.settings.significance / max(1, sum(batch.samples for batch in lessons))
         gram = total_gram(lessons, trees, arena)
@@ -107,17 +108,3 @@ class GenePool:
 
 def _signature(tree: Tree) -> bytes:
     return tree.codes.tobytes() + tree.numbers.tobytes()
-
-
-def split_sum(tree: Tree, weight: float = 1.0) -> list[tuple[float, Tree]]:
-    """The weighted terms of the sum at a tree's root."""
-    root = tree[0].definition
-    if root in (ADD, SUB, MUL):
-        first = tree.searchSubtree(1)
-        left, right = tree.part(first), tree.part(slice(first.stop, None))
-        if root is not MUL:
-            return split_sum(left, weight) + split_sum(right, weight if root is ADD else -weight)
-        for factor, rest in ((left, right), (right, left)):
-            if factor[0].definition is CONSTANT:
-                return split_sum(rest, weight * factor[0].number)
-    return [(weight, tree)]

@@ -22,7 +22,7 @@ from gpgammon.training.genomes import translated
 from gpgammon.training.method import Data, Method, dice_seed, numpy_generator, pack_array, unpack_array
 from gpgammon.training.settings import BenchmarkSettings, Settings
 
-MAX_BUDGET = 6000
+MIN_BUDGET, MAX_BUDGET = 10, 6000
 
 
 class LessonSettings(Schema):
@@ -37,7 +37,7 @@ class LessonSettings(Schema):
 class SearchSettings(Settings):
     population: int = Field(200, ge=1, le=2000)
     primitives: str = "extended"
-    max_nodes: int = Field(2000, ge=10, le=MAX_BUDGET)
+    max_nodes: int = Field(2000, ge=MIN_BUDGET, le=MAX_BUDGET)
     race_share: float = Field(0.08, gt=0, lt=1)
     gene: GeneSettings = GeneSettings()
     lessons: LessonSettings = LessonSettings()

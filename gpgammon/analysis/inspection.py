@@ -1,0 +1,94 @@
+"""What a tree is made of, and what each part is worth."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpgammon.analysis.comparison import play_match
+from gpgammon.analysis.statistics import Interval
+from gpgammon.engine.arena import Arena
+from gpgammon.gp.columns import Columns
+from gpgammon.gp.functions import CONSTANT
+from gpgammon.gp.nodes import Node, Phase
+from gpgammon.gp.printing import gloss
+from gpgammon.gp.simplify import simplify
+from gpgammon.gp.tree import Tree, split_sum
+from gpgammon.players.decisions import Decisions, draw_decisions, self_play
+from gpgammon.players.player import Player
+from gpgammon.players.trees import TreePlayer, trees_of, with_tree
+from gpgammon.position import Position, board_of
+from gpgammon.training.method import derive_seed
+
+_SAMPLE_GAMES = 600
+_SAMPLE_ROLLS = 6000
+
+
+class Anatomy(NamedTuple):
+    nodes: int
+    levels: int
+    dead_nodes: int  # those that simplifying removes
+    general_leaves: int
+    specific_leaves: int
+    constants: int
+
+
+class Worth(NamedTuple):
+    """What is lost when some leaves are frozen at their mean values."""
+
+    name: str
+    uses: int
+    changed_moves: float
+    points_lost: float  # for each game, against the intact player
+    points_lost_ci: Interval
+
+
+def anatomy(tree: Tree) -> Anatomy:
+    roles = Counter(node.definition.role for node in tree)
+    return Anatomy(len(tree), tree.levels, len(tree) - len(simplify(tree)), roles["terminal"], roles["query"], roles["constant"])
+
+
+def sample_decisions(player: Player, phase: Phase, seed: int, arena: Arena) -> Decisions:
+    games = self_play(player, _SAMPLE_GAMES, derive_seed(seed, "sample"), arena)
+    return draw_decisions(games, _SAMPLE_ROLLS, np.random.default_rng(seed), race=phase == "race")
+
+
+def by_terminal(node: Node) -> str:
+    return node.definition.name
+
+
+def by_location(node: Node) -> str:
+    return f"{node.location:>2}  {gloss(node)}" if gloss(node) else ""
+
+
+def knock_outs(
+    player: TreePlayer, phase: Phase, group: Callable[[Node], str], decisions: Decisions, games: int, seed: int, arena: Arena
+) -> list[Worth]:
+    """The worth of each group of one tree's leaves, the greatest first."""
+    tree = trees_of(player)[phase]
+    language, leaves = tree.language, [node for node in tree if not node.arity and node.definition is not CONSTANT]
+    if not len(decisions.before):
+        return []
+    columns = Columns(decisions.plays.boards, language)
+    means = {leaf: np.nan_to_num(columns.of(Tree([leaf], language)).mean()) for leaf in set(leaves)}
+    own, found = decisions.choices(decisions.scores(player)), []
+    for name, uses in Counter(filter(None, map(group, leaves))).items():
+        nodes = []
+        for node, is_condition in zip(tree, tree.outline.boolean, strict=True):
+            frozen = node in means and group(node) == name
+            nodes.append(language.constant(means[node] >= 0.5 if is_condition else means[node]) if frozen else node)
+        maimed = with_tree(player, phase, Tree(nodes, language))
+        changed = float((decisions.choices(decisions.scores(maimed)) != own).mean())
+        result = play_match(player, maimed, games, seed, arena)
+        found.append(Worth(name, uses, changed, result.points_per_game, result.points_per_game_ci))
+    return sorted(found, key=lambda worth: (-worth.points_lost, -worth.changed_moves))
+
+
+def deciding_terms(player: TreePlayer, phase: Phase, best: Position, second: Position) -> list[tuple[float, Tree]]:
+    """The terms of the tree's sum on which two successors differ, each with how much it favours the first."""
+    tree = trees_of(player)[phase]
+    columns = Columns(np.array([board_of(after.swapped()) for after in (best, second)]), tree.language)
+    with np.errstate(all="ignore"):
+        margins = [(float(weight * np.subtract(*columns.of(term))), term) for weight, term in split_sum(tree)]
+    return sorted((entry for entry in margins if abs(entry[0]) > 0), key=lambda entry: -abs(entry[0]))

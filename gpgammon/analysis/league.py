@@ -1,0 +1,61 @@
+"""All against all."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpgammon.analysis.comparison import Comparison, play_match
+from gpgammon.analysis.figures import picture
+from gpgammon.engine.arena import Arena
+from gpgammon.players.player import Player
+
+
+class League(NamedTuple):
+    names: list[str]
+    matches: list[Comparison]  # each player against each later one
+    win_rates: np.ndarray  # the row's against the column; NaN on the diagonal
+    ratings: np.ndarray
+
+
+def play_league(players: Sequence[Player], games: int, seed: int, arena: Arena) -> League:
+    rates, matches = np.full((len(players), len(players)), np.nan), []
+    for row, column in combinations(range(len(players)), 2):
+        match = play_match(players[row], players[column], games, seed, arena)
+        rates[row, column], rates[column, row] = match.win_rate, 1 - match.win_rate - match.unfinished_games / games
+        matches.append(match)
+    return League([player.name for player in players], matches, rates, elo_ratings(np.nan_to_num(rates) * games))
+
+
+def elo_ratings(wins: np.ndarray) -> np.ndarray:
+    """The Bradley-Terry fit to a matrix of wins, on Elo's scale for single games, with a mean of 1500."""
+    # Half a win for each side keeps a player that never won at a finite rating.
+    wins = wins + 0.5 * (1 - np.eye(len(wins)))
+    games, strengths = wins + wins.T, np.ones(len(wins))
+    for _ in range(5000):
+        strengths = np.sqrt(strengths * wins.sum(axis=1) / (games / np.add.outer(strengths, strengths)).sum(axis=1))
+    ratings = 400 * np.log10(strengths)
+    return np.asarray(1500 + ratings - ratings.mean())
+
+
+def draw_matrix(panel: Any, rates: np.ndarray, labels: Sequence[str], numbers: bool) -> None:
+    reach = max(float(np.nanmax(np.abs(rates - 0.5))), 0.01)
+    panel.imshow(rates, cmap="RdBu", vmin=0.5 - reach, vmax=0.5 + reach)
+    panel.set_xticks(range(len(labels)), labels, rotation=45, ha="right", fontsize=8)
+    panel.set_yticks(range(len(labels)), labels, fontsize=8)
+    for (row, column), rate in np.ndenumerate(rates):
+        if numbers and row != column:
+            colour = "white" if abs(rate - 0.5) > 0.65 * reach else "black"
+            panel.text(column, row, f"{100 * rate:.0f}", ha="center", va="center", fontsize=8, color=colour)
+
+
+def draw_league(league: League, path: Path) -> None:
+    order = np.argsort(-league.ratings, kind="stable")
+    side = 2.8 + 0.4 * len(order)
+    with picture(path, side + 0.6, side) as figure:
+        panel = figure.subplots()
+        draw_matrix(panel, league.win_rates[np.ix_(order, order)], [league.names[index] for index in order], True)
+        panel.set_yticks(range(len(order)), [f"{league.names[i]}  {league.ratings[i]:.0f}" for i in order], fontsize=8)
+        panel.set_title(f"Row's wins against column, % of {league.matches[0].games:,} games")

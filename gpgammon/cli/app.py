@@ -1,0 +1,64 @@
+"""The `gpgammon` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from gpgammon import __version__
+from gpgammon.cli import benchmark, compare, evolve, explain, hint, play, rate, serve, show, study
+from gpgammon.errors import GpgammonError
+
+app = typer.Typer(
+    help="Evolve readable backgammon players by genetic programming.\n\n"
+    "A PLAYER is a built-in name (see: gpgammon players), a .json or .lisp file, or a run folder.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    evolve.evolve,
+    evolve.resume,
+    compare.compare,
+    show.show,
+    show.players,
+    explain.inspect,
+    explain.prune,
+    explain.plot,
+    hint.hint,
+    play.play,
+    rate.rate,
+    serve.serve,
+    benchmark.benchmark,
+):
+    app.command()(command)
+app.add_typer(study.app, name="study")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gpgammon {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="gpgammon")
+    except (GpgammonError, OSError, MemoryError) as error:
+        from gpgammon.cli.terminal import printable
+
+        problem = "there is not enough memory for that" if isinstance(error, MemoryError) else str(error)
+        print(f"Error: {printable(problem)}", file=sys.stderr)
+        sys.exit(1)

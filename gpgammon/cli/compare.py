@@ -1,0 +1,118 @@
+"""`compare`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gpgammon.cli.options import Json, Picture, PlayerNames, PrimitivesFiles, Seed, Workers
+from gpgammon.cli.terminal import check_output, heat, percent_range, prepare, say, say_json, say_table
+from gpgammon.errors import GpgammonError
+
+if TYPE_CHECKING:
+    from gpgammon.analysis.comparison import Comparison
+    from gpgammon.analysis.league import League
+
+
+def compare(
+    names: PlayerNames,
+    against: Annotated[str | None, typer.Option(metavar="PLAYER", help="The opponent. [default: pubeval]")] = None,
+    games: Annotated[
+        int | None, typer.Option(min=1, max=10**8, metavar="N", help="Games in each match. [default: 10000; 100 with --save]")
+    ] = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    as_json: Json = False,
+    league: Annotated[bool, typer.Option("--league", help="Play all against all, and rate them.")] = False,
+    picture: Picture = None,
+    save: Annotated[Path | None, typer.Option(metavar="FILE.mat", help="Save one match's games for GNU Backgammon.")] = None,
+    primitives: PrimitivesFiles = None,
+) -> None:
+    """Play players against an opponent, in pairs of games with the same dice."""
+    prepare(primitives)
+    from dataclasses import asdict
+
+    from gpgammon.analysis.comparison import play_match
+    from gpgammon.engine.arena import Arena
+    from gpgammon.files import write_atomically
+    from gpgammon.interop.match_file import MAX_SAVED_GAMES, match_file
+    from gpgammon.players.loading import load_player
+
+    games = games or (100 if save else 10_000)
+    if save and (league or len(names) > 1 or games > MAX_SAVED_GAMES):
+        raise GpgammonError(f"--save writes one match of at most {MAX_SAVED_GAMES:,} games: name one player, without --league")
+    if picture and not league:
+        raise GpgammonError("--picture draws a league's heat map: add --league")
+    check_output(save)
+    check_output(picture, is_picture=True)
+    players, arena = [load_player(name) for name in names], Arena(workers)
+
+    if league:
+        from gpgammon.analysis.league import draw_league, play_league
+
+        players += [load_player(against)] if against and against not in names else []
+        if len(players) < 2:
+            raise GpgammonError("a league needs at least two players")
+        table = play_league(players, games, seed, arena)
+        _show_league(table, as_json)
+        if picture:
+            draw_league(table, picture)
+        return
+
+    opponent = load_player(against or "pubeval")
+    results = [play_match(player, opponent, games, seed, arena) for player in players]
+    if save:
+        write_atomically(save, match_file(players[0], opponent, games, seed, arena))
+    if as_json:
+        say_json([asdict(result) for result in results])
+    else:
+        _show_results(results)
+        if save:
+            say(f"The games are in {save}.")
+
+
+def _show_results(results: list["Comparison"]) -> None:
+    say(f"{results[0].games:,} games each against {results[0].opponent}, seed {results[0].seed}\n")
+    say_table(
+        ("player", "wins", "95%\ninterval", "points\na game", "score\nshare", "gammons\nwon", "gammons\nlost"),
+        (
+            (
+                result.player,
+                f"{result.win_rate:.1%}",
+                percent_range(result.win_rate_ci),
+                f"{result.points_per_game:+.3f}",
+                *(f"{rate:.1%}" for rate in (result.score_share, result.gammon_win_rate, result.gammon_loss_rate)),
+            )
+            for result in results
+        ),
+    )
+    for result in results:
+        if result.unfinished_games:
+            say(f"{result.unfinished_games:,} games of {result.player} were cut off, and scored nothing for either side.")
+
+
+def _show_league(league: "League", as_json: bool) -> None:
+    from dataclasses import asdict
+
+    from rich.text import Text
+
+    rates = [[None if row == column else rate for column, rate in enumerate(line)] for row, line in enumerate(league.win_rates.tolist())]
+    if as_json:
+        matches = [asdict(match) for match in league.matches]
+        say_json({"players": league.names, "ratings": league.ratings.tolist(), "win_rates": rates, "matches": matches})
+        return
+    order = sorted(range(len(rates)), key=lambda index: -league.ratings[index])
+
+    def cell(rate: float | None) -> Text:
+        return Text("-") if rate is None else Text(f"{100 * rate:.1f}", heat(4 * (rate - 0.5)))
+
+    margin = max(match.win_rate_ci[1] - match.win_rate_ci[0] for match in league.matches) / 2
+    say(f"The row's wins against the column, % of {league.matches[0].games:,} games (95%: within {100 * margin:.1f})\n")
+    say_table(
+        ("", "player", "rating", *(str(place) for place in range(1, len(order) + 1))),
+        (
+            (place, league.names[row], f"{league.ratings[row]:.0f}", *(cell(rates[row][column]) for column in order))
+            for place, row in enumerate(order, 1)
+        ),
+        left=(1,),
+    )

@@ -1,0 +1,23 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+PLAYER_HELP = "A built-in name, a .json or .lisp file, or a run folder."
+
+PlayerName = Annotated[str, typer.Argument(metavar="PLAYER", help=PLAYER_HELP, show_default=False)]
+PlayerNames = Annotated[list[str], typer.Argument(metavar="PLAYER...", help=PLAYER_HELP, show_default=False)]
+Against = Annotated[str, typer.Option(metavar="PLAYER", help="The opponent.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**62, metavar="N", help="Fixes the dice.")]
+Workers = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help="Cores to use. [default: all]")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Picture = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]
+PrimitivesFiles = Annotated[
+    list[Path] | None, typer.Option("--primitives", metavar="FILE.py", help="Run this primitives file, which a player needs.")
+]
+
+
+def games_option(meaning: str, most: int = 10**8) -> object:
+    return typer.Option(min=1, max=most, metavar="N", help=meaning)

@@ -1,0 +1,169 @@
+"""Plays in standard notation: writing `bar/22* 8/5(2) 6/off`, and reading it back with a reason if it is illegal."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from gpgammon.engine.board import BAR, OFF
+from gpgammon.errors import GpgammonError, quoted
+from gpgammon.position import Dice, Position
+
+_NAMES = {BAR: "bar", OFF: "off"}
+_WORD = re.compile(r"((?:bar|b|\d{1,2})(?:[/-](?:off|o|\d{1,2})\*?){1,4})(?:\(([1-4])\))?\*?", re.ASCII)
+
+Sides = tuple[tuple[int, ...], tuple[int, ...]]
+
+
+class Move(NamedTuple):
+    """One checker moved by one die."""
+
+    source: int
+    target: int
+    hits: bool
+
+
+def moves_by_play(position: Position, dice: Dice) -> dict[Position, list[Move]]:
+    """For each successor, one way to reach it a die at a time. The engine decides what is legal."""
+    ways: dict[Sides, list[Move]] = {}
+    for sides, moves in _sequences((position.player, position.enemy), dice):
+        if len(moves) > len(ways.get(sides, ())):
+            ways[sides] = moves
+    return {after: ways[after.enemy, after.player] for after in position.successors(dice)}
+
+
+def write_play(moves: Sequence[Move]) -> str:
+    """Joins each checker's moves, leaving out the stops at which it hits nothing."""
+    paths: list[list[Move]] = []
+    for move in moves:
+        path = next((path for path in reversed(paths) if path[-1].target == move.source), None)
+        if path is None:
+            paths.append([move])
+        else:
+            path.append(move)
+    routes = [(path[0].source, *(m.target for m in path if m.hits or m is path[-1])) for path in paths]
+    unmarked = {move.target for move in moves if move.hits}
+    words = []
+    for route, times in sorted(Counter(routes).items(), reverse=True):
+        word = _name(route[0]) + "".join(f"/{_name(stop)}{'*' * (stop in unmarked)}" for stop in route[1:])
+        unmarked -= set(route[1:])
+        words.append(word + (f"({times})" if times > 1 else ""))
+    return " ".join(words)
+
+
+def write_moves(moves: Sequence[Move], mark_hits: bool = True) -> str:
+    """A die at a time, in numbers, as other programs read it."""
+    return " ".join(f"{move.source}/{move.target}{'*' * (move.hits and mark_hits)}" for move in moves)
+
+
+def read_play(position: Position, dice: Dice, text: str) -> Position:
+    """The successor that a typed play leads to."""
+    legs, starred = _parse(text)
+    legal = moves_by_play(position, dice)
+    player = list(position.player)
+    for source, target in legs:
+        player[source - 1] -= 1
+        if target != OFF:
+            player[target - 1] += 1
+    # The player's own checkers tell the plays apart, but for hits on the way.
+    stops = {target for _, target in legs}
+    blots = {point for point in stops - {OFF} if position.enemy[BAR - 1 - point] == 1}
+    passed_blocks = any(position.enemy[BAR - 1 - point] > 1 for point in stops - {OFF})
+    hits = {
+        after: {move.target for move in moves if move.hits} for after, moves in legal.items() if list(after.enemy) == player
+    }
+    matches = [after for after, points in hits.items() if points == blots] or [a for a in hits if hits[a] > blots]
+    if starred - blots:
+        raise GpgammonError(f"there is no blot to hit on {min(starred - blots)}")
+    if len(matches) > 1:
+        raise GpgammonError("that could mean " + " or ".join(write_play(legal[after]) for after in matches))
+    if not matches or passed_blocks:
+        raise GpgammonError(_why_illegal(position, dice, legs, max(map(len, legal.values()), default=0)))
+    return matches[0]
+
+
+def _name(point: int) -> str:
+    return _NAMES.get(point, str(point))
+
+
+def _parse(text: str) -> tuple[list[tuple[int, int]], set[int]]:
+    legs, starred = [], set()
+    for word in re.sub(r"\s*([/(-])\s*", r"\1", text.lower()[:200]).replace(",", " ").split():
+        match = _WORD.fullmatch(word)
+        if not match:
+            raise GpgammonError(f"cannot read {quoted(word)}: write moves like 24/13, bar/20*, 6/off or 8/5(2)")
+        stops = re.split("[/-]", match[1])
+        points = [BAR if stop[0] == "b" else OFF if stop[0] == "o" else int(stop.rstrip("*")) for stop in stops]
+        if points[0] > BAR or any(target >= source for source, target in pairwise(points)):
+            raise GpgammonError(f"{word}: your checkers move from the bar and 24 down toward 1 and off")
+        legs += list(pairwise(points)) * int(match[2] or 1)
+        starred |= {point for point, stop in zip(points, stops, strict=True) if stop.endswith("*")}
+    if not legs:
+        raise GpgammonError("type a play, such as 8/5 6/5")
+    return sorted(legs, reverse=True), starred
+
+
+def _dice_to_play(dice: Dice) -> list[tuple[int, ...]]:
+    return [dice * 2] if dice[0] == dice[1] else [(max(dice), min(dice)), (min(dice), max(dice))]
+
+
+def _obstacle(sides: Sides, source: int, die: int) -> str:
+    """Why a checker cannot move by a die, or nothing if it can."""
+    player, enemy = sides
+    if not player[source - 1]:
+        return f"you have no checker on {'the bar' if source == BAR else source}"
+    if player[BAR - 1] and source != BAR:
+        return "you must enter from the bar first"
+    if source > die:
+        return f"{source - die} is blocked" if enemy[BAR - 1 - (source - die)] > 1 else ""
+    if any(player[6:]):
+        return "you can bear off only when all your checkers are home"
+    return f"a {die} bears off from {source} only if you have no checker further back" if source < die and any(player[source:]) else ""
+
+
+def _moved(sides: Sides, source: int, die: int) -> tuple[Sides, Move]:
+    (player, enemy), target = map(list, sides), max(source - die, OFF)
+    player[source - 1] -= 1
+    hits = target != OFF and enemy[BAR - 1 - target] == 1
+    if target != OFF:
+        player[target - 1] += 1
+    if hits:
+        enemy[BAR - 1 - target], enemy[BAR - 1] = 0, enemy[BAR - 1] + 1
+    return (tuple(player), tuple(enemy)), Move(source, target, hits)
+
+
+def _sequences(start: Sides, dice: Dice) -> Iterator[tuple[Sides, list[Move]]]:
+    def extend(sides: Sides, left: tuple[int, ...], ceiling: int, moves: list[Move]) -> Iterator[tuple[Sides, list[Move]]]:
+        yield sides, moves
+        for source in range(ceiling if left else 0, 0, -1):
+            if sides[0][source - 1] and not _obstacle(sides, source, left[0]):
+                after, move = _moved(sides, source, left[0])
+                yield from extend(after, left[1:], source, [*moves, move])
+
+    for order in _dice_to_play(dice):
+        yield from extend(start, order, BAR, [])
+
+
+def _why_illegal(position: Position, dice: Dice, legs: list[tuple[int, int]], playable: int) -> str:
+    """Try the legs with the dice in each order, and report on the attempt that got furthest."""
+    attempts = []
+    for order in _dice_to_play(dice):
+        sides, left, reason = (position.player, position.enemy), list(order), ""
+        for source, target in legs:
+            sums = [sum(left[: used + 1]) for used in range(len(left))]
+            if not (source - target in sums or (target == OFF and sums and sums[-1] > source)):
+                unused = f"what is left of {dice[0]}-{dice[1]}" if len(left) < len(order) else f"{dice[0]}-{dice[1]}"
+                attempts.append((len(order) - len(left), 0, f"{_name(source)}/{_name(target)} does not fit {unused}"))
+                break
+            while source > target and not (reason := _obstacle(sides, source, left[0])):
+                sides, move = _moved(sides, source, left.pop(0))
+                source = move.target
+            if reason:
+                attempts.append((len(order) - len(left), 1, reason))
+                break
+        else:
+            short = "you must play both dice" if len(order) == 2 else f"you must play {playable} moves of {dice[0]}"
+            larger = f"only one die can be played, so it must be the {max(dice)}"
+            attempts.append((len(order) - len(left), 2, short if len(order) - len(left) < playable else larger))
+    return max(attempts)[2]

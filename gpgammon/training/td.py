@@ -1,0 +1,83 @@
+"""TD(lambda) self-play, as in Tesauro's TD-Gammon: 198 inputs, and outputs for wins, gammons and backgammons."""
+
+from collections.abc import Mapping
+from random import Random
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from gpgammon.engine.arena import Arena
+from gpgammon.engine.learning import OUTPUTS, Learner, learn_from_games
+from gpgammon.engine.vectors import padded
+from gpgammon.errors import GpgammonError
+from gpgammon.players.decisions import self_play
+from gpgammon.players.encoding import CELL_INPUTS, CELL_VALUES
+from gpgammon.players.networks import MAX_UNITS, MAX_WEIGHT, NetworkPlayer, Shape
+from gpgammon.players.player import Player
+from gpgammon.schema import Schema
+from gpgammon.training.genomes import unpack_weights, weights_of
+from gpgammon.training.method import Data, Method, dice_seed, numpy_generator, pack_array
+from gpgammon.training.settings import BenchmarkSettings, Chance, Settings
+
+_INPUTS = 198
+_ALWAYS_ON = np.array([_INPUTS - 1, _INPUTS])  # the enemy's turn, and the bias
+# A padding unit's bias: its output is 0, so it neither sends anything nor learns.
+_SILENT = -100.0
+
+
+class _Shape(Schema):
+    hidden: int = Field(80, ge=1, le=MAX_UNITS)
+
+
+class TemporalDifferenceSettings(Settings):
+    method: Literal["td"] = "td"
+    games: int = Field(100, ge=1, le=10**5)
+    trace_decay: Chance = 0.7
+    learning_rate: float = Field(0.03, gt=0, le=10)
+    half_life: int = Field(50_000, ge=1)
+    initial_weights: float = Field(0.2, ge=0, le=100)
+    record_every: int = Field(20, ge=1)
+    network: _Shape = _Shape()
+    benchmark: BenchmarkSettings = BenchmarkSettings(every=100, players=1, games=2000, picks_champion=False)
+
+
+class TemporalDifference(Method[TemporalDifferenceSettings]):
+    """A generation plays a batch of games with fixed weights, on all cores, and then learns from them in order."""
+
+    SETTINGS = TemporalDifferenceSettings
+
+    def __init__(self, settings: TemporalDifferenceSettings, arena: Arena, named: Mapping[str, Player]) -> None:
+        super().__init__(settings, arena, named)
+        self.shape, start = Shape(_INPUTS, settings.network.hidden, OUTPUTS), self.only_starter()
+        self.weights = weights_of(start, self.shape) if start else np.zeros(self.shape.weights, np.float32)
+
+    def begin(self, rng: Random) -> None:
+        if not self.starters:
+            self.weights[:] = numpy_generator(rng).uniform(-1, 1, len(self.weights)) * self.settings.initial_weights
+
+    def step(self, generation: int, rng: Random) -> dict[str, float]:
+        settings, hidden = self.settings, self.shape.hidden
+        games = self_play(self.best(1)[0], settings.games, dice_seed(rng), self.arena)
+        rate = settings.learning_rate / (1 + (generation - 1) * settings.games / settings.half_life)
+
+        first, second = self.shape.layers(self.weights)
+        padding = ((0, 0), (0, padded(hidden) - hidden))
+        net = Learner(
+            np.pad(first, padding), np.pad(second[:-1].T.copy(), padding), second[-1].copy(), CELL_INPUTS, CELL_VALUES, _ALWAYS_ON
+        )
+        net.first[-1, hidden:] = _SILENT
+        error = learn_from_games(net, games.log, games.plies, rate, settings.trace_decay)
+        first[:], second[:-1], second[-1] = net.first[:, :hidden], net.second[:, :hidden].T, net.second_biases
+        if not np.abs(self.weights).max() < MAX_WEIGHT:
+            raise GpgammonError(f"the weights ran away in generation {generation}: lower learning_rate")
+        return {"td_error": error}
+
+    def best(self, count: int) -> list[Player]:
+        return [NetworkPlayer(self.shape, self.weights.copy())]
+
+    def save(self) -> Data:
+        return {"weights": pack_array(self.weights)}
+
+    def load(self, data: Data) -> None:
+        (self.weights,) = unpack_weights(data["weights"], self.shape.weights).astype(np.float32)
