@@ -4,7 +4,6 @@ import base64
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
@@ -31,7 +30,7 @@ class Position:
     def __post_init__(self) -> None:
         for field, owner in (("player", "the player on roll"), ("enemy", "the opponent")):
             counts = tuple(getattr(self, field))
-            if len(counts) != 25 or not all(isinstance(n, int | Integral) and n >= 0 for n in counts):
+            if len(counts) != 25 or not all(isinstance(n, int | np.integer) and n >= 0 for n in counts):
                 raise GpgammonError(f"{owner} needs 25 whole, non-negative counts: points 1 to 24, then the bar")
             if sum(counts) > CHECKERS:
                 raise GpgammonError(f"{owner} has {sum(counts)} checkers, more than {CHECKERS}")
@@ -95,7 +94,7 @@ def positions_of(boards: np.ndarray) -> list[Position]:
 def boards_after(position: Position, dice: Sequence[int]) -> np.ndarray:
     """The board after each legal play, from the mover's side."""
     pair = isinstance(dice, Sequence | np.ndarray) and len(dice) == 2
-    if not (pair and all(isinstance(die, Integral) and 1 <= die <= 6 for die in dice)):
+    if not (pair and all(isinstance(die, int | np.integer) and 1 <= die <= 6 for die in dice)):
         raise GpgammonError(f"dice must be two whole numbers from 1 to 6, not {quoted(dice)}")
     rolls = 0 if position.is_over else 1
     return legal_plays(board_of(position)[None][:rolls], np.array([dice])).boards

@@ -27,6 +27,9 @@ class Schema(BaseModel):
                 tidied[key] = value.strip().lower().replace("_", "-")
                 if tidied[key] not in choices:
                     raise ValueError(f"{key} cannot be {quoted(value)}. {suggest(value, choices)}")
+            if isinstance(value, dict) and isinstance(field.default, Schema):
+                # A table that is given in part keeps this field's defaults, which may not be its class's.
+                tidied[key] = field.default.model_dump() | tidy_keys(value)
             if isinstance(value, bool) and field.annotation is not bool:
                 raise ValueError(f"{key} cannot be {str(value).lower()}")
         return tidied

@@ -63,7 +63,14 @@ def behind_enemy(enemy: Side) -> int:
 def longest_prime(side: Side) -> int:
     two = blocks(side) & blocks(side) >> 1
     four = two & two >> 2
-    return (blocks(side) > 0) + (two > 0) + (two & two >> 1 > 0) + (four > 0) + (four & four >> 1 > 0) + (four & four >> 2 > 0)
+    return (
+        (blocks(side) > 0)
+        + (two > 0)
+        + (two & two >> 1 > 0)
+        + (four > 0)
+        + (four & four >> 1 > 0)
+        + (four & four >> 2 > 0)
+    )
 
 
 @tabulate(bits=12)

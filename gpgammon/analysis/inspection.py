@@ -46,7 +46,14 @@ class Worth(NamedTuple):
 
 def anatomy(tree: Tree) -> Anatomy:
     roles = Counter(node.definition.role for node in tree)
-    return Anatomy(len(tree), tree.levels, len(tree) - len(simplify(tree)), roles["terminal"], roles["query"], roles["constant"])
+    return Anatomy(
+        len(tree),
+        tree.levels,
+        len(tree) - len(simplify(tree)),
+        roles["terminal"],
+        roles["query"],
+        roles["constant"],
+    )
 
 
 def sample_decisions(player: Player, phase: Phase, seed: int, arena: Arena) -> Decisions:
@@ -63,11 +70,20 @@ def by_location(node: Node) -> str:
 
 
 def knock_outs(
-    player: TreePlayer, phase: Phase, group: Callable[[Node], str], decisions: Decisions, games: int, seed: int, arena: Arena
+    player: TreePlayer,
+    phase: Phase,
+    group: Callable[[Node], str],
+    decisions: Decisions,
+    games: int,
+    seed: int,
+    arena: Arena,
 ) -> list[Worth]:
     """The worth of each group of one tree's leaves, the greatest first."""
     tree = trees_of(player)[phase]
-    language, leaves = tree.language, [node for node in tree if not node.arity and node.definition is not CONSTANT]
+    language, leaves = (
+        tree.language,
+        [node for node in tree if not node.arity and node.definition is not CONSTANT],
+    )
     if not len(decisions.before):
         return []
     columns = Columns(decisions.plays.boards, language)

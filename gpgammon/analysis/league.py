@@ -24,7 +24,10 @@ def play_league(players: Sequence[Player], games: int, seed: int, arena: Arena) 
     rates, matches = np.full((len(players), len(players)), np.nan), []
     for row, column in combinations(range(len(players)), 2):
         match = play_match(players[row], players[column], games, seed, arena)
-        rates[row, column], rates[column, row] = match.win_rate, 1 - match.win_rate - match.unfinished_games / games
+        rates[row, column], rates[column, row] = (
+            match.win_rate,
+            1 - match.win_rate - match.unfinished_games / games,
+        )
         matches.append(match)
     return League([player.name for player in players], matches, rates, elo_ratings(np.nan_to_num(rates) * games))
 

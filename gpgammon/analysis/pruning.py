@@ -46,7 +46,10 @@ def pruned(player: TreePlayer, sizes: Sequence[int], seed: int, arena: Arena) ->
                 "lessons": {"games": 300, "contact_rolls": 5000, "race_rolls": 2000},
             }
         )
-        search, rng = Distil(settings, arena, {"whole": whole, "last": smaller}), Random(derive_seed(seed, "prune", size))
+        search, rng = (
+            Distil(settings, arena, {"whole": whole, "last": smaller}),
+            Random(derive_seed(seed, "prune", size)),
+        )
         search.begin(rng)
         for generation in range(_GENERATIONS):
             for phase, pool in search.pools.items():
@@ -62,7 +65,11 @@ def _parts(tree: Tree, budget: int) -> list[Tree]:
     parts = {}
     for _, term in split_sum(tree):
         for index, node in enumerate(term):
-            if node.arity and issubclass(node.ret, Float) and len(part := term.part(term.searchSubtree(index))) < budget:
+            if (
+                node.arity
+                and issubclass(node.ret, Float)
+                and len(part := term.part(term.searchSubtree(index))) < budget
+            ):
                 parts[tuple(part)] = part
     return sorted(parts.values(), key=len, reverse=True)[:_MOST_PARTS]
 

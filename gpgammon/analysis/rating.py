@@ -53,5 +53,7 @@ def rate(player: Player, judge: Player, games: int, blunders: int, seed: int, ar
 def _blunder(decisions: Decisions, index: int, chosen: int, best: int, loss: float) -> Blunder:
     (position,), (low, high) = positions_of(decisions.before[[index]]), sorted(decisions.dice[index].tolist())
     moves = moves_by_play(position, (high, low))
-    played, better = (write_play(moves[after.swapped()]) for after in positions_of(decisions.plays.boards[[chosen, best]]))
+    played, better = (
+        write_play(moves[after.swapped()]) for after in positions_of(decisions.plays.boards[[chosen, best]])
+    )
     return Blunder(position.to_id(), f"{high}{low}", played, better, float(loss))

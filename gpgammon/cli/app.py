@@ -1,5 +1,6 @@
 """The `gpgammon` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import re
 import sys
 from typing import Annotated
 
@@ -54,8 +55,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
+    # An XGID without its prefix usually starts with a dash, and would be taken for an option.
+    arguments = ["XGID=" + word if re.match(r"-[-A-Za-z]{20,}:", word) else word for word in sys.argv[1:]]
     try:
-        app(prog_name="gpgammon")
+        app(arguments, prog_name="gpgammon")
     except (GpgammonError, OSError, MemoryError) as error:
         from gpgammon.cli.terminal import printable
 

@@ -1,2 +1,48 @@
-def benchmark() -> None:
-    pass
+"""`benchmark`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from gpgammon.cli.options import Json
+from gpgammon.cli.terminal import console, prepare, say, say_json, say_table
+
+
+class Part(StrEnum):
+    ENGINE = "engine"
+    ISLANDS = "islands"
+    SCALING = "scaling"
+
+
+def benchmark(
+    part: Annotated[Part, typer.Argument(case_sensitive=False, help="What to measure.")] = Part.ENGINE,
+    turns: Annotated[int, typer.Option(min=1, max=100, metavar="N", help="Repeats of each timing.")] = 5,
+    as_json: Json = False,
+) -> None:
+    """Measure speed on this machine. Run it when nothing else is running."""
+    prepare()
+    from gpgammon.experiment.speed import engine_speed, island_speed, scaling
+
+    with console().status("Measuring"):
+        measures = list({Part.ENGINE: engine_speed, Part.ISLANDS: island_speed, Part.SCALING: scaling}[part](turns))
+    if as_json:
+        say_json([measure._asdict() for measure in measures])
+        return
+    say_table(
+        ("", "median", "", "ratio", "range", "to"),
+        (
+            (
+                each.name,
+                f"{each.value:,.0f}" if each.value >= 100 else f"{each.value:.3g}",
+                each.unit,
+                f"{each.ratio:.2f}x" if each.ratio else "",
+                "{:.2f}-{:.2f}".format(*each.ratio_range) if each.ratio_range else "",
+                each.ratio_to,
+            )
+            for each in measures
+        ),
+        left=(0, 2, 5),
+    )
+    if part == Part.ENGINE and measures[0].name != "Open Sage":
+        say("For the ratios to Open Sage: pip install bgsage")

@@ -13,7 +13,9 @@ def board_text(position: Position, player: str, enemy: str) -> Text:
     """The player is X, and bears off at the bottom right."""
     notes = [
         [f"{mark}  {name[-26:]}", f"   {side.pips} pips, {CHECKERS - sum(counts)} off"]
-        for mark, name, side, counts in zip("XO", (player, enemy), position.sides(), (position.player, position.enemy), strict=True)
+        for mark, name, side, counts in zip(
+            "XO", (player, enemy), position.sides(), (position.player, position.enemy), strict=True
+        )
     ]
     lines = [_edge(TOP)]
     lines += [_row(position, TOP, _stack("X", position.player[-1], row), row) for row in range(_HEIGHT)]

@@ -18,14 +18,17 @@ def compare(
     names: PlayerNames,
     against: Annotated[str | None, typer.Option(metavar="PLAYER", help="The opponent. [default: pubeval]")] = None,
     games: Annotated[
-        int | None, typer.Option(min=1, max=10**8, metavar="N", help="Games in each match. [default: 10000; 100 with --save]")
+        int | None,
+        typer.Option(min=1, max=10**8, metavar="N", help="Games in each match. [default: 10000; 100 with --save]"),
     ] = None,
     seed: Seed = 0,
     workers: Workers = None,
     as_json: Json = False,
     league: Annotated[bool, typer.Option("--league", help="Play all against all, and rate them.")] = False,
     picture: Picture = None,
-    save: Annotated[Path | None, typer.Option(metavar="FILE.mat", help="Save one match's games for GNU Backgammon.")] = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE.mat", help="Save one match's games for GNU Backgammon.")
+    ] = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
     """Play players against an opponent, in pairs of games with the same dice."""
@@ -40,7 +43,9 @@ def compare(
 
     games = games or (100 if save else 10_000)
     if save and (league or len(names) > 1 or games > MAX_SAVED_GAMES):
-        raise GpgammonError(f"--save writes one match of at most {MAX_SAVED_GAMES:,} games: name one player, without --league")
+        raise GpgammonError(
+            f"--save writes one match of at most {MAX_SAVED_GAMES:,} games: name one player, without --league"
+        )
     if picture and not league:
         raise GpgammonError("--picture draws a league's heat map: add --league")
     check_output(save)
@@ -74,7 +79,15 @@ def compare(
 def _show_results(results: list["Comparison"]) -> None:
     say(f"{results[0].games:,} games each against {results[0].opponent}, seed {results[0].seed}\n")
     say_table(
-        ("player", "wins", "95%\ninterval", "points\na game", "score\nshare", "gammons\nwon", "gammons\nlost"),
+        (
+            "player",
+            "wins",
+            "95%\ninterval",
+            "points\na game",
+            "score\nshare",
+            "gammons\nwon",
+            "gammons\nlost",
+        ),
         (
             (
                 result.player,
@@ -88,7 +101,7 @@ def _show_results(results: list["Comparison"]) -> None:
     )
     for result in results:
         if result.unfinished_games:
-            say(f"{result.unfinished_games:,} games of {result.player} were cut off, and scored nothing for either side.")
+            say(f"{result.unfinished_games:,} games of {result.player} were cut off, and scored nothing.")
 
 
 def _show_league(league: "League", as_json: bool) -> None:
@@ -96,10 +109,20 @@ def _show_league(league: "League", as_json: bool) -> None:
 
     from rich.text import Text
 
-    rates = [[None if row == column else rate for column, rate in enumerate(line)] for row, line in enumerate(league.win_rates.tolist())]
+    rates = [
+        [None if row == column else rate for column, rate in enumerate(line)]
+        for row, line in enumerate(league.win_rates.tolist())
+    ]
     if as_json:
         matches = [asdict(match) for match in league.matches]
-        say_json({"players": league.names, "ratings": league.ratings.tolist(), "win_rates": rates, "matches": matches})
+        say_json(
+            {
+                "players": league.names,
+                "ratings": league.ratings.tolist(),
+                "win_rates": rates,
+                "matches": matches,
+            }
+        )
         return
     order = sorted(range(len(rates)), key=lambda index: -league.ratings[index])
 
@@ -111,7 +134,12 @@ def _show_league(league: "League", as_json: bool) -> None:
     say_table(
         ("", "player", "rating", *(str(place) for place in range(1, len(order) + 1))),
         (
-            (place, league.names[row], f"{league.ratings[row]:.0f}", *(cell(rates[row][column]) for column in order))
+            (
+                place,
+                league.names[row],
+                f"{league.ratings[row]:.0f}",
+                *(cell(rates[row][column]) for column in order),
+            )
             for place, row in enumerate(order, 1)
         ),
         left=(1,),

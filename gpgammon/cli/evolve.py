@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gpgammon.cli.options import PrimitivesFiles, Workers
-from gpgammon.cli.terminal import command_line, percent_range, prepare, result_sentence, say, say_formula, say_table
+from gpgammon.cli.terminal import (
+    command_line,
+    percent_range,
+    prepare,
+    result_sentence,
+    say,
+    say_formula,
+    say_table,
+)
 
 if TYPE_CHECKING:
     from gpgammon.experiment.driver import Run
@@ -21,17 +29,21 @@ _SHOWN_LINES = 12
 def evolve(
     config: Annotated[str, typer.Argument(metavar="[PRESET | CONFIG.toml]", help=f"Presets: {_PRESETS}.")] = "quick",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run folder. [default: runs/PRESET-N]")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Fixes the whole run. [default: the config's, or 1]")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="Fixes the whole run. [default: the config's, or 1]")
+    ] = None,
     workers: Workers = None,
     max_games: MaxGames = None,
     assignments: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in tree.max_nodes=200.")
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in tree.max_nodes=200."),
     ] = None,
     start: Annotated[list[str] | None, typer.Option(metavar="PLAYER", help="Start from this saved player.")] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="Run this many seeds in turn, and summarise them.")] = 1,
     cluster: Cluster = None,
     primitives: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE.py", help="Evolve with your own primitives file, which is run.")
+        list[Path] | None,
+        typer.Option(metavar="FILE.py", help="Evolve with your own primitives file, which is run."),
     ] = None,
 ) -> None:
     """Evolve a player, and write a run folder."""
@@ -108,7 +120,11 @@ def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
     say(f"The champion is {describe(run.champion)}, from {run.games:,} games in {run.seconds:,.0f} s.")
     say(f"It {result_sentence(run.result)}.", "bold")
     say("\nNext:")
-    for words in (("show", run.folder, *["--simplify"] * is_tree), ("compare", run.folder, "gp-best"), ("play", run.folder)):
+    for words in (
+        ("show", run.folder, *["--simplify"] * is_tree),
+        ("compare", run.folder, "gp-best"),
+        ("play", run.folder),
+    ):
         say("  " + command_line(*words, primitives=primitives))
 
 
@@ -118,5 +134,8 @@ def _show_summary(folder: Path, summary: dict[str, Any]) -> None:
         figures = summary[key]
         low, mean, high = (f"{figures[each]:.1%}" for each in ("min", "mean", "max"))
         rows.append((name, f"{figures['games']:,}", mean, percent_range(figures["mean_ci"]), low, high))
-    say_table((f"Wins of {len(summary['seeds'])} champions", "games", "mean", "95% interval", "minimum", "maximum"), rows)
+    say_table(
+        (f"Wins of {len(summary['seeds'])} champions", "games", "mean", "95% interval", "minimum", "maximum"),
+        rows,
+    )
     say(f"\nThe summary and its plot are in {folder}.")

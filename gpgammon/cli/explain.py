@@ -58,7 +58,13 @@ def _show_worth(heading: str, found: list["Worth"]) -> None:
         say_table(
             (heading, "uses", "moves changed", "points lost", "95% interval"),
             (
-                (each.name, each.uses, f"{each.changed_moves:.1%}", f"{each.points_lost:.3f}", "{:.3f} to {:.3f}".format(*each.points_lost_ci))
+                (
+                    each.name,
+                    each.uses,
+                    f"{each.changed_moves:.1%}",
+                    f"{each.points_lost:.3f}",
+                    "{:.3f} to {:.3f}".format(*each.points_lost_ci),
+                )
                 for each in found
             ),
         )
@@ -71,7 +77,10 @@ def _show_map(found: "BoardMap") -> None:
 
     from gpgammon.analysis.board_map import BOTTOM, ROWS, TOP
 
-    say(f"What it values on each point in contact. The largest is 100, and the map\nexplains {found.explained:.0%} of its scores.")
+    say(
+        "What it values on each point in contact. The largest is 100.\n"
+        f"The map explains {found.explained:.0%} of the differences between its scores."
+    )
     for points in (TOP, BOTTOM):
         cells = [f"{point:>5}" for point in points]
         say(f"\n{'point':<8}{''.join(cells[:6])} |{''.join(cells[6:])}", "bold")
@@ -86,9 +95,12 @@ def _show_map(found: "BoardMap") -> None:
 
 def prune(
     name: PlayerName,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the players go. [default: runs/prune-N]")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where the players go. [default: runs/prune-N]")
+    ] = None,
     nodes: Annotated[
-        list[int] | None, typer.Option(min=10, max=6000, metavar="N", help="A size to prune to. [default: a series]")
+        list[int] | None,
+        typer.Option(min=10, max=6000, metavar="N", help="A size to prune to. [default: a series]"),
     ] = None,
     against: Against = "pubeval",
     games: Annotated[int, games_option("Games to measure each player.")] = 10_000,
@@ -116,7 +128,15 @@ def prune(
                 save_player(smaller, folder / smaller.name)
                 results[smaller.size] = play_match(smaller, opponent, games, seed, arena)
     rows = [
-        {"nodes": size, "file": r.player, "games": games, "win_rate": r.win_rate, "low": r.win_rate_ci[0], "high": r.win_rate_ci[1], "points_per_game": r.points_per_game}
+        {
+            "nodes": size,
+            "file": r.player,
+            "games": games,
+            "win_rate": r.win_rate,
+            "low": r.win_rate_ci[0],
+            "high": r.win_rate_ci[1],
+            "points_per_game": r.points_per_game,
+        }
         for size, r in results.items()
     ]
     write_table(folder / "pruning.csv", list(rows[0]), rows)
@@ -124,7 +144,10 @@ def prune(
     say(f"{games:,} games each against {opponent.name}, seed {seed}\n")
     say_table(
         ("file", "nodes", "wins", "95% interval", "points a game"),
-        ((r.player, size, f"{r.win_rate:.1%}", percent_range(r.win_rate_ci), f"{r.points_per_game:+.3f}") for size, r in results.items()),
+        (
+            (r.player, size, f"{r.win_rate:.1%}", percent_range(r.win_rate_ci), f"{r.points_per_game:+.3f}")
+            for size, r in results.items()
+        ),
     )
     say(f"\nThe players, pruning.csv and pruning.png are in {folder}.")
 
@@ -136,7 +159,10 @@ class Axis(StrEnum):
 
 
 def plot(
-    folders: Annotated[list[Path], typer.Argument(metavar="RUN...", help="Run folders. The seeds of a --runs folder share a line.")],
+    folders: Annotated[
+        list[Path],
+        typer.Argument(metavar="RUN...", help="Run folders. The seeds of a --runs folder share a line."),
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The picture: .png, .svg or .pdf.")] = Path("curves.png"),
     x: Annotated[Axis, typer.Option("--x", case_sensitive=False, help="What runs along the bottom.")] = Axis.GAMES,
     log: Annotated[bool, typer.Option("--log", help="Make that axis logarithmic.")] = False,

@@ -18,10 +18,12 @@ _SHOWN_TERMS = 6
 
 def hint(
     position_text: Annotated[
-        str, typer.Argument(metavar="POSITION", help="A Position ID, PositionID:MatchID or an XGID.", show_default=False)
+        str,
+        typer.Argument(metavar="POSITION", help="A Position ID, PositionID:MatchID or an XGID.", show_default=False),
     ],
     dice_text: Annotated[
-        str | None, typer.Argument(metavar="[DICE]", help="Such as 31, 3-1 or 3,1. [default: the position's own]")
+        str | None,
+        typer.Argument(metavar="[DICE]", help="Such as 31, 3-1 or 3,1. [default: the position's own]"),
     ] = None,
     name: Annotated[str, typer.Option("--player", metavar="PLAYER", help=PLAYER_HELP)] = "gp-best",
     as_json: Json = False,

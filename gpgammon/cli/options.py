@@ -15,7 +15,8 @@ Workers = Annotated[int | None, typer.Option(min=1, max=1024, metavar="N", help=
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Picture = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]
 PrimitivesFiles = Annotated[
-    list[Path] | None, typer.Option("--primitives", metavar="FILE.py", help="Run this primitives file, which a player needs.")
+    list[Path] | None,
+    typer.Option("--primitives", metavar="FILE.py", help="Run this primitives file, which a player needs."),
 ]
 
 

@@ -12,7 +12,7 @@ from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
     from gpgammon.players.player import Player
-    from gpgammon.position import Dice, Position
+    from gpgammon.position import Dice
 
 _HELP = """You are X, and move from 24 down to 1. Type a play like these:
   24/18 13/11    24/13    bar/20* 8/5    6/off 5/off    8/5(2) 6/3(2)
@@ -22,7 +22,9 @@ _HINTS = 5
 
 def play(
     name: Annotated[str, typer.Argument(metavar="[PLAYER]", help=PLAYER_HELP)] = "gp-best",
-    seed: Annotated[int | None, typer.Option(min=0, max=2**62, metavar="N", help="Fixes the dice. [default: random]")] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, max=2**62, metavar="N", help="Fixes the dice. [default: random]")
+    ] = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
     """Play a game against a player. There is no cube."""

@@ -27,10 +27,15 @@ class _Pace:
         seconds, parts = now.seconds - first.seconds, [f"gen {now.generation:,}"]
         if seconds > 0 and now.done > first.done:
             left = timedelta(seconds=min(round(seconds * (1 - now.done) / (now.done - first.done)), 10**9))
-            parts += [f"{str(left).removeprefix('0:')} left", f"{short_count((now.games - first.games) / seconds)} games/s"]
+            parts += [
+                f"{str(left).removeprefix('0:')} left",
+                f"{short_count((now.games - first.games) / seconds)} games/s",
+            ]
         if now.win_rate is not None:
             spread = now.island_range
-            parts.append(f"wins {now.win_rate:.1%}" + (f" ({100 * spread[0]:.0f}-{100 * spread[1]:.0f})" if spread else ""))
+            parts.append(
+                f"wins {now.win_rate:.1%}" + (f" ({100 * spread[0]:.0f}-{100 * spread[1]:.0f})" if spread else "")
+            )
         return "  ".join(parts)
 
 
@@ -38,7 +43,11 @@ class _Pace:
 def showing_progress() -> Iterator[Callable[[Progress], None]]:
     pace = _Pace()
     if sys.stdout.isatty():
-        columns = BarColumn(bar_width=None), TextColumn("{task.percentage:3.0f}%"), TextColumn("{task.description}", markup=False)
+        columns = (
+            BarColumn(bar_width=None),
+            TextColumn("{task.percentage:3.0f}%"),
+            TextColumn("{task.description}", markup=False),
+        )
         with Bar(*columns, console=console(), expand=True, refresh_per_second=4) as bar:
             task = bar.add_task("starting", total=1)
             yield lambda now: bar.update(task, completed=now.done, description=pace.describe(now))

@@ -40,7 +40,14 @@ def rate(
     say_table(
         ("player", "phase", "decisions", "lost", "95% interval", "best play"),
         (
-            (name, phase, f"{errors.decisions:,}", f"{errors.equity_lost:.4f}", "{:.4f}-{:.4f}".format(*errors.equity_lost_ci), f"{errors.best_play_rate:.0%}")
+            (
+                name,
+                phase,
+                f"{errors.decisions:,}",
+                f"{errors.equity_lost:.4f}",
+                "{:.4f}-{:.4f}".format(*errors.equity_lost_ci),
+                f"{errors.best_play_rate:.0%}",
+            )
             for name, found in ratings
             for phase, errors in found.rates.items()
         ),

@@ -12,7 +12,9 @@ from gpgammon.cli.terminal import prepare, say
 def serve(
     name: PlayerName,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")] = 4321,
-    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Anyone who can reach it can play: there is no password.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Anyone who can reach it can play: there is no password.")
+    ] = "127.0.0.1",
     primitives: PrimitivesFiles = None,
 ) -> None:
     """Play inside GNU Backgammon as an external player. It never doubles, and always takes."""

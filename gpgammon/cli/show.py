@@ -24,7 +24,9 @@ class Format(StrEnum):
 def show(
     name: PlayerName,
     form: Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to write a tree.")] = Format.INFIX,
-    simplify: Annotated[bool, typer.Option("--simplify", help="First rewrite it as a smaller tree that plays the same.")] = False,
+    simplify: Annotated[
+        bool, typer.Option("--simplify", help="First rewrite it as a smaller tree that plays the same.")
+    ] = False,
     picture: Picture = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
@@ -80,7 +82,8 @@ def describe(player: "Player") -> str:
         layers = "-".join(str(units) for units in player.shape if units)
         return f"a {layers} network of {player.size:,} weights"
     if isinstance(player, GraphPlayer):
-        return f"a graph network of {player.inputs} inputs, {len(player.biases) - 1} hidden units and {len(player.links):,} links"
+        hidden, links = len(player.biases) - 1, len(player.links)
+        return f"a graph network of {player.inputs} inputs, {hidden} hidden units and {links:,} links"
     return (type(player).__doc__ or "").rstrip(".")
 
 
@@ -91,6 +94,9 @@ def _summarise(player: "Player") -> None:
     say(f"{player.name}: {describe(player)}.")
     if isinstance(player, NeuralPlayer):
         weights = numbers_of(player)[0]
-        say(f"Its units are logistic. Its weights run from {weights.min():.3g} to {weights.max():.3g}, RMS {(weights**2).mean() ** 0.5:.3g}.")
+        say(
+            f"Its units are logistic. Its weights run from {weights.min():.3g} to {weights.max():.3g}, "
+            f"RMS {(weights**2).mean() ** 0.5:.3g}."
+        )
     if player.learned_from:
         say(f"It learned from {player.learned_from}.")

@@ -72,7 +72,9 @@ def say_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], left: Seque
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, column in enumerate(columns):
         words = index in left
-        table.add_column(Text(printable(column)), justify="left" if words else "right", no_wrap=not words, overflow="fold")
+        table.add_column(
+            Text(printable(column)), justify="left" if words else "right", no_wrap=not words, overflow="fold"
+        )
     for row in rows:
         table.add_row(*(cell if isinstance(cell, Text) else Text(printable(cell)) for cell in row))
     console().print(table)
@@ -117,7 +119,10 @@ def prepare(primitives: Sequence[Path] | None = None) -> list[str]:
         def on_start(self, _event: Any) -> None:
             if not self.given:
                 self.given = True
-                print("Compiling for this machine. It takes up to half a minute, and happens once.", file=sys.stderr)
+                print(
+                    "Compiling for this machine. It takes up to half a minute, and happens once.",
+                    file=sys.stderr,
+                )
 
         def on_end(self, _event: Any) -> None:
             pass

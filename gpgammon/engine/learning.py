@@ -35,7 +35,10 @@ def _encode(net: Learner, side: Side, seat: int, inputs: Pointer, values: Pointe
         present ^= 1 << point
         cell = seat * SIDE_CELLS + point
         for index in range(4):
-            inputs[active], values[active] = net.cell_inputs[cell, index], net.cell_values[cell, checkers(side, point), index]
+            inputs[active], values[active] = (
+                net.cell_inputs[cell, index],
+                net.cell_values[cell, checkers(side, point), index],
+            )
             active += values[active] != 0
     return active
 
@@ -69,7 +72,9 @@ def learn_from_games(net: Learner, log: np.ndarray, plies: np.ndarray, rate: flo
             for unit in range(width):
                 hidden[unit] = logistic(hidden[unit])
             for kind in range(OUTPUTS):
-                output[kind] = logistic(net.second_biases[kind] + dot(skip(second, kind * width), pointer_to(hidden), width))
+                output[kind] = logistic(
+                    net.second_biases[kind] + dot(skip(second, kind * width), pointer_to(hidden), width)
+                )
                 if ply == last:
                     # A game that was cut off has no result, so its last estimate stands in.
                     target[kind] = output[kind] if player.pips else kind < points_lost(enemy)

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpgammon.engine.board import CELLS, COUNTS
 from gpgammon.engine.jit import inlined, kernel, subroutine
-from gpgammon.engine.machine import Pointer, call, pointer_to, skip
+from gpgammon.engine.machine import Pointer, call, integer, pointer_to, skip
 from gpgammon.engine.program import (
     ACCUMULATE,
     ADD,
@@ -96,7 +96,7 @@ def _simplify(values: _Values, new: int, arity: int) -> int:
 
     if foldable or decided:
         by_a, by_b, by_c = _numbers(values, a), _numbers(values, max(b, 0)), _numbers(values, max(c, 0))
-        call(row[OPERAND], (op, numbers, by_a, by_b, by_c, np.int64(COUNTS)))
+        call(row[OPERAND], (op, numbers, by_a, by_b, by_c, integer(COUNTS)))
         row[OP], row[OPERAND] = CONSTANT, 0
         row[A] = row[B] = row[C] = _NONE
         for checkers in range(1, COUNTS):
@@ -140,7 +140,7 @@ def _merge(
     codes: np.ndarray, constants: np.ndarray, words: Vocabulary, values: _Values, stack: Pointer, buckets: Pointer
 ) -> int:
     """Fill in the values, children first. Returns the root's."""
-    depth = new = np.int64(0)  # a bare 0 would have numba compile each callee twice
+    depth = new = integer(0)
     for node in range(len(codes) - 1, -1, -1):
         code = codes[node]
         op, arity = words.ops[code], words.arities[code]

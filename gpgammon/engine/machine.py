@@ -6,11 +6,15 @@ index. Nothing is bounds-checked: the Python side sizes every buffer and validat
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 Pointer = Any
+
+# Numba gives each literal a type of its own, and compiles a callee again for it. This makes one a plain int64.
+integer: Any = np.int64
 
 # For the signatures of routines.
 INT = types.int64

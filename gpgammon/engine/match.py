@@ -12,7 +12,7 @@ from gpgammon.engine.bits import highest
 from gpgammon.engine.board import BOARD_FIELDS, Side, in_contact, points_lost, read_board, write_board
 from gpgammon.engine.dice import opener, roll, stream_key
 from gpgammon.engine.jit import inlined, kernel
-from gpgammon.engine.machine import Pointer, call, float64_at, pointer_to, skip, take_ticket
+from gpgammon.engine.machine import Pointer, call, float64_at, integer, pointer_to, skip, take_ticket
 from gpgammon.engine.plays import TABLES, Plays, best_play, board_after
 from gpgammon.engine.scorer import SALTS, SCORER_FIELDS, STEPS, score_plays
 from gpgammon.engine.workspace import TABLE_FIELDS, Workspace
@@ -88,7 +88,7 @@ def _play_turn(batch: Batch, scorer: Pointer, due: int, work: Workspace) -> None
     """Make one ply at each table in the mask `due`."""
     plays, bounds = Plays(pointer_to(work.boards), pointer_to(work.scores)), pointer_to(work.bounds)
     tables, positions = pointer_to(work.tables), pointer_to(work.positions)
-    rolls, waiting = np.int64(0), due
+    rolls, waiting = integer(0), due
     while waiting:
         index = highest(waiting)
         waiting ^= 1 << index
@@ -131,10 +131,10 @@ def play_jobs(batch: Batch, work: Workspace) -> None:
         seated = min(TABLES, job[GAMES])
         for index in range(seated):
             tables[index * TABLE_FIELDS + _TURN] = _IDLE
-        started = turn = np.int64(0)
+        started = turn = integer(0)
         busy = True
         while busy:
-            due, busy = np.int64(0), False
+            due, busy = integer(0), False
             for index in range(seated):
                 table = skip(tables, index * TABLE_FIELDS)
                 if table[_TURN] == _IDLE and started < job[GAMES]:

@@ -15,8 +15,8 @@ from gpgammon.engine.plays import Plays, board_after
 from gpgammon.engine.scorer import CODE, CONSTANTS, EVALUATE
 from gpgammon.engine.vectors import add_difference, dot
 
-# The scorer's code holds these. Its constants are rows of WIDTH floats: the first layer, the sums on an empty board, the
-# worth of each unit in the score, and the links into each later unit.
+# The scorer's code holds these. Its constants are rows of WIDTH floats: the first layer, the sums on an empty board,
+# the worth of each unit in the score, and the links into each later unit.
 WIDTH, HIDDEN, UNITS = range(3)
 EMPTY_ROW, WORTH_ROW, LINK_ROWS = range(CELLS * COUNTS, CELLS * COUNTS + 3)
 

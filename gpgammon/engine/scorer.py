@@ -31,7 +31,7 @@ _NOTHING = np.zeros(0)
 class Scorer:
     """Owns the arrays whose addresses its row hands to the kernels."""
 
-    __slots__ = ("code", "constants", "offset", "row", "steps")
+    steps: np.ndarray
 
     def __init__(
         self,

@@ -15,7 +15,7 @@ from gpgammon.engine.board import (
     write_board,
 )
 from gpgammon.engine.jit import inlined, kernel
-from gpgammon.engine.machine import Pointer, call, pointer_to, skip
+from gpgammon.engine.machine import Pointer, call, integer, pointer_to, skip
 from gpgammon.engine.plays import MAX_PLAYS, Plays, board_after, store
 from gpgammon.engine.scorer import MAX_ROLLS, SALTS, Evaluator, Scorer, score_plays
 from gpgammon.engine.workspace import Workspace, workspace
@@ -88,8 +88,7 @@ def swap_sides(boards: np.ndarray) -> np.ndarray:
 def is_race(boards: np.ndarray) -> np.ndarray:
     """`in_contact`, negated, for an array of boards."""
     rearmost = [
-        np.frexp(np.bitwise_or.reduce(boards[..., start : start + 4], axis=-1) | 1)[1] - 1
-        for start in (0, SIDE_FIELDS)
+        np.frexp(np.bitwise_or.reduce(boards[..., start : start + 4], axis=-1) | 1)[1] - 1 for start in (0, SIDE_FIELDS)
     ]
     return np.asarray(rearmost[0] + rearmost[1] < SIDE_CELLS)
 
@@ -111,7 +110,7 @@ def _expand(
             return index
         board = skip(pointer_to(boards), index * BOARD_FIELDS)
         high, low = max(dice[index, 0], dice[index, 1]), min(dice[index, 0], dice[index, 1])
-        stop = call(work.generate, (board, high, low, pointer_to(steps), plays.boards, plays.scores, np.int64(0)))
+        stop = call(work.generate, (board, high, low, pointer_to(steps), plays.boards, plays.scores, integer(0)))
         for play in range(stop):
             player, enemy = board_after(plays.boards, play)
             write_board(skip(pointer_to(found), (used + play) * BOARD_FIELDS), player, enemy)

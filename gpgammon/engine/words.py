@@ -73,7 +73,9 @@ def traced(function: F) -> F:
 
     @lower_builtin(function, types.VarArg(types.Integer))
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        narrowed = (context.cast(builder, arg, kind, types.int32) for arg, kind in zip(args, signature.args, strict=True))
+        narrowed = (
+            context.cast(builder, arg, kind, types.int32) for arg, kind in zip(args, signature.args, strict=True)
+        )
         return builder.zext(function(*(Word(builder, arg) for arg in narrowed)).value, ir.IntType(64))
 
     return function

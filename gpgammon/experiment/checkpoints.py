@@ -59,11 +59,24 @@ def load_checkpoint(folder: Path, verify: Callable[[Checkpoint], None]) -> Check
             verify(checkpoint)
         except GpgammonError:
             raise
-        except (OSError, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        except (
+            OSError,
+            EOFError,
+            zlib.error,
+            ValueError,
+            LookupError,
+            TypeError,
+            AttributeError,
+            RecursionError,
+        ):
             damaged.append(path)
             continue
         for bad in damaged:
-            log.warning("%s is damaged; going on from the checkpoint before, at generation %d", bad, checkpoint.generation)
+            log.warning(
+                "%s is damaged; going on from the checkpoint before, at generation %d",
+                bad,
+                checkpoint.generation,
+            )
             # Out of the way, or the next save would keep it in place of the sound one.
             bad.replace(bad.with_name("checkpoint-damaged.json.gz"))
         return checkpoint

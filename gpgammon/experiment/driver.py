@@ -92,7 +92,10 @@ class Driver:
         champion.name = str(self.folder)
 
         self._publish(state)
-        plot_curves([files.curve_of(self.folder.resolve().name, self.settings, state.history)], self.folder / files.PLOT)
+        plot_curves(
+            [files.curve_of(self.folder.resolve().name, self.settings, state.history)],
+            self.folder / files.PLOT,
+        )
         report = {
             "format": "gpgammon-report",
             "version": 1,
@@ -109,7 +112,10 @@ class Driver:
         return Run(self.folder, champion, result, state.generation, state.games, state.seconds)
 
     def _done(self) -> float:
-        limits = (self.state.generation, self.settings.generations), (self.state.games, self.settings.max_games)
+        limits = (
+            (self.state.generation, self.settings.generations),
+            (self.state.games, self.settings.max_games),
+        )
         return min(1.0, max(used / limit for used, limit in limits if limit))
 
     def _record(self, reports: list[Report], seconds: float) -> None:
@@ -136,7 +142,9 @@ class Driver:
     def _judge(self, state: Checkpoint, benchmarks: list[Benchmark], row: dict[str, float]) -> Benchmark:
         """Put benchmarks in the history's row, and crown their best if it has earned it."""
         island, best = max(enumerate(benchmarks), key=lambda entry: entry[1].score_share)
-        if not (self.settings.benchmark.picks_champion and state.champion and best.score_share <= state.champion.score_share):
+        if not (
+            self.settings.benchmark.picks_champion and state.champion and best.score_share <= state.champion.score_share
+        ):
             state.champion = Champion(
                 player=best.player,
                 generation=state.generation,
@@ -165,4 +173,12 @@ class Driver:
     def _progress(self) -> Progress:
         state, row = self.state, self._benchmarked
         spread = (row["win_rate_min"], row["win_rate_max"]) if "win_rate_min" in row else None
-        return Progress(self.folder, state.generation, state.games, state.seconds, self._done(), row.get("win_rate"), spread)
+        return Progress(
+            self.folder,
+            state.generation,
+            state.games,
+            state.seconds,
+            self._done(),
+            row.get("win_rate"),
+            spread,
+        )

@@ -108,7 +108,9 @@ class ProcessExecutor(Executor):
     def _replace(self, pipe: Any, deaths: int) -> Any:
         code = self._end(pipe)
         if deaths == _ATTEMPTS:
-            raise GpgammonError(f"{deaths} workers died on the same task, the last with exit code {code}. Out of memory?")
+            raise GpgammonError(
+                f"{deaths} workers died on the same task, the last with exit code {code}. Out of memory?"
+            )
         log.warning("a worker died (exit code %d); its task will be run again", code)
         return self._start()
 
@@ -139,7 +141,9 @@ class DaskExecutor(Executor):
         try:
             import distributed
         except ImportError:
-            raise GpgammonError("--cluster needs Dask. Run: pip install distributed (the extra 'gpgammon[dask]')") from None
+            raise GpgammonError(
+                "--cluster needs Dask. Run: pip install distributed (the extra 'gpgammon[dask]')"
+            ) from None
         self._distributed, self._address = distributed, address
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -19,7 +19,8 @@ from gpgammon.experiment.config import load_settings, to_toml
 from gpgammon.experiment.recipe import INPUTS_FOLDER, Recipe
 from gpgammon.files import make_folder, read_text, write_atomically
 from gpgammon.players.formats import data_to_json, to_json
-from gpgammon.players.loading import CHAMPION_FILE, is_built_in
+from gpgammon.players.loading import CHAMPION_FILE, is_built_in, load_player
+from gpgammon.players.player import Player
 from gpgammon.training.method import Data
 from gpgammon.training.settings import Settings
 
@@ -59,7 +60,9 @@ def require_empty(folder: Path) -> None:
     if {path.name for path in folder.iterdir()} - {_LOCK, CONFIG + ".part"}:
         is_run = (folder / CONFIG).exists() or seed_folders(folder)
         advice = f", or go on with that run: gpgammon resume {folder}" if is_run else ""
-        raise GpgammonError(f"{folder} is not empty, and a run never writes over anything. Choose another --out{advice}")
+        raise GpgammonError(
+            f"{folder} is not empty, and a run never writes over anything. Choose another --out{advice}"
+        )
 
 
 @contextmanager
@@ -127,6 +130,17 @@ def write_snapshot(folder: Path, generation: int, player: Data) -> None:
     write_atomically(folder / SNAPSHOTS / f"{generation:07d}.json", data_to_json(player))
 
 
+def read_snapshots(folder: Path, most: int) -> list[Player]:
+    """Up to `most` of a run's benchmarked champions, evenly spaced and ending with the last."""
+    paths = sorted((folder / SNAPSHOTS).glob("*.json"))
+    kept = min(most, len(paths))
+    players = []
+    for path in (paths[len(paths) * (index + 1) // kept - 1] for index in range(kept)):
+        players.append(load_player(path))
+        players[-1].name = f"gen {path.stem.lstrip('0')}"
+    return players
+
+
 def write_json(path: Path, data: Any) -> None:
     write_atomically(path, json.dumps(data, indent=2) + "\n")
 
@@ -163,7 +177,9 @@ def _read_table(path: Path) -> list[dict[str, float]]:
             row = {}
             for column, cell in zip(columns, cells, strict=False):
                 if cell and column:
-                    row[column] = _number(cell if separator == "," else cell.replace(",", "."), f"{path}, line {number}")
+                    row[column] = _number(
+                        cell if separator == "," else cell.replace(",", "."), f"{path}, line {number}"
+                    )
             if "generation" not in row:
                 raise GpgammonError(f"{path}, line {number}: there is no generation")
             rows.append(row)

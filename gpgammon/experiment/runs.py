@@ -32,7 +32,12 @@ OnProgress = Callable[[Progress], None] | None
 
 MAX_RUNS = 1000
 # These change how long a run goes on or how it is measured at the end, but nothing that it has done so far.
-_FREE_TO_CHANGE = {"generations": True, "max_games": True, "checkpoint_seconds": True, "benchmark": {"final_games"}}
+_FREE_TO_CHANGE: Any = {
+    "generations": True,
+    "max_games": True,
+    "checkpoint_seconds": True,
+    "benchmark": {"final_games"},
+}
 
 
 def evolve(
@@ -98,7 +103,11 @@ def create_runs(
 def summarise(folder: Path, runs: Sequence[Run]) -> dict[str, Any]:
     """Write and return the summary of several seeds."""
     reports = [json.loads((run.folder / files.REPORT).read_bytes()) for run in runs]
-    summary: dict[str, Any] = {"format": "gpgammon-summary", "version": 1, "seeds": [each["seed"] for each in reports]}
+    summary: dict[str, Any] = {
+        "format": "gpgammon-summary",
+        "version": 1,
+        "seeds": [each["seed"] for each in reports],
+    }
     for figure in ("fresh", "best_of_run"):
         rates = [report[figure]["win_rate"] for report in reports]
         low, high = mean_interval(rates) if len(rates) > 1 else (0.0, 1.0)
@@ -117,7 +126,12 @@ def summarise(folder: Path, runs: Sequence[Run]) -> dict[str, Any]:
 
 
 def _run(
-    folder: Path, arena: Arena, cluster: str | None, on_progress: OnProgress, max_games: int | None, generations: int | None
+    folder: Path,
+    arena: Arena,
+    cluster: str | None,
+    on_progress: OnProgress,
+    max_games: int | None,
+    generations: int | None,
 ) -> Run:
     files.read_settings(folder)
     with files.locked(folder), catching_interrupts() as interrupts, ExitStack() as stack:
@@ -138,7 +152,12 @@ def _run(
 
 
 def _world(
-    recipe: Recipe, state: Checkpoint, arena: Arena, cluster: str | None, interrupts: Interrupts, stack: ExitStack
+    recipe: Recipe,
+    state: Checkpoint,
+    arena: Arena,
+    cluster: str | None,
+    interrupts: Interrupts,
+    stack: ExitStack,
 ) -> World:
     islands = recipe.settings.islands
     executor: Executor
@@ -163,10 +182,10 @@ def _compile_once(recipe: Recipe) -> None:
 
 def _verify(folder: Path, recipe: Recipe, checkpoint: Checkpoint) -> None:
     saved = check_settings(checkpoint.settings, "the checkpoint")
-    then, now = (settings.model_dump(exclude=_FREE_TO_CHANGE) for settings in (saved, recipe.settings))  # type: ignore[arg-type]
+    then, now = (settings.model_dump(exclude=_FREE_TO_CHANGE) for settings in (saved, recipe.settings))
     if changed := [key for key in now if then.get(key) != now[key]]:
         raise GpgammonError(
-            f"{folder / files.CONFIG}: '{changed[0]}' is not what it was when the run was saved ({then.get(changed[0])}). "
+            f"{folder / files.CONFIG}: '{changed[0]}' is not what it was ({then.get(changed[0])}). "
             "Put it back, or start a new run from this one's champion with --start"
         )
     if not len(checkpoint.islands) == len(checkpoint.in_transit) == recipe.settings.islands:
@@ -180,7 +199,9 @@ def _verify(folder: Path, recipe: Recipe, checkpoint: Checkpoint) -> None:
 def _new_budget(recipe: Recipe, state: Checkpoint, max_games: int | None, generations: int | None) -> dict[str, int]:
     """The limits that were given. Asking for more of one lifts the other, if that is what ended the run."""
     used = {"max_games": state.games, "generations": state.generation}
-    budget = {key: value for key, value in (("max_games", max_games), ("generations", generations)) if value is not None}
+    budget = {
+        key: value for key, value in (("max_games", max_games), ("generations", generations)) if value is not None
+    }
     for key, value in list(budget.items()):
         check_range(key, value, 1, 10**15)
         (other,) = used.keys() - {key}

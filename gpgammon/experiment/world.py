@@ -59,7 +59,14 @@ class RemoteWorld:
         # The slowest islands go first, so that the workers finish together.
         order = sorted(range(len(self._seconds)), key=lambda index: -self._seconds[index])
         tasks = [
-            Task(self.recipe, i, self._states[i] if self._states else None, self.threads, generation, arrivals[i])
+            Task(
+                self.recipe,
+                i,
+                self._states[i] if self._states else None,
+                self.threads,
+                generation,
+                arrivals[i],
+            )
             for i in order
         ]
         results = dict(zip(order, self.executor.map(function, tasks), strict=True))

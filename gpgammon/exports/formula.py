@@ -3,6 +3,7 @@
 The layout is made once, and set as plain text or as LaTeX.
 """
 
+import re
 from typing import NamedTuple
 
 from gpgammon.gp.functions import ADD, AND, CONSTANT, GREATER, IF, MUL, NOT, OR, SMALLER, SUB
@@ -11,6 +12,7 @@ from gpgammon.gp.printing import WIDTH, gloss, label, rounded
 from gpgammon.gp.tree import Tree
 
 _LINE = WIDTH - 8
+_PART = re.compile(r"#(\d+)")
 _CHOICE, _EITHER, _BOTH, _NEGATION, _COMPARISON, _SUM, _PRODUCT, _ATOM = range(8)
 # For each function: its plain and LaTeX patterns, how tightly it binds, and how tightly its arguments must.
 _NOTATION = {
@@ -47,7 +49,14 @@ def equations(name: Phase, tree: Tree) -> list[Equation]:
     """The tree's own equation, then those of the parts that it names."""
     layout = _Layout(name[0])
     terms = tree.fold(layout.visit)
-    return [Equation(Piece(name, rf"\text{{{name}}}", _ATOM), terms), *reversed(layout.parts.values())]
+    found = [Equation(Piece(name, rf"\text{{{name}}}", _ATOM), terms), *reversed(layout.parts.values())]
+
+    # Parts were named from the leaves up, but are read from the root down.
+    def renumbered(piece: Piece) -> Piece:
+        text, typeset = (_PART.sub(lambda number: str(len(found) - int(number[1])), each) for each in piece[:2])
+        return piece._replace(text=text, latex=typeset)
+
+    return [Equation(renumbered(part), [(sign, renumbered(piece)) for sign, piece in terms]) for part, terms in found]
 
 
 def infix(trees: dict[Phase, Tree]) -> str:
@@ -63,8 +72,15 @@ def infix(trees: dict[Phase, Tree]) -> str:
 
 
 def latex(trees: dict[Phase, Tree]) -> str:
-    """A whole document, which needs only amsmath."""
-    lines = [r"\documentclass{article}", r"\usepackage{amsmath}", r"\allowdisplaybreaks", r"\begin{document}", r"\small"]
+    """A whole document, which needs only standard packages."""
+    lines = [
+        r"\documentclass{article}",
+        r"\usepackage{amsmath}",
+        r"\usepackage[margin=2cm]{geometry}",
+        r"\allowdisplaybreaks",
+        r"\begin{document}",
+        r"\small",
+    ]
     for phase, tree in trees.items():
         for name, terms in equations(phase, tree):
             rows = [
@@ -74,7 +90,11 @@ def latex(trees: dict[Phase, Tree]) -> str:
             ]
             # TeX holds a whole alignment in memory, so a long sum is set in several.
             for start in range(0, len(rows), 200):
-                lines += [r"\begin{flalign*}", " && \\\\\n".join(rows[start : start + 200]) + " &&", r"\end{flalign*}"]
+                lines += [
+                    r"\begin{flalign*}",
+                    " && \\\\\n".join(rows[start : start + 200]) + " &&",
+                    r"\end{flalign*}",
+                ]
     return "\n".join([*lines, r"\end{document}"])
 
 
@@ -134,14 +154,16 @@ class _Layout:
             plain.format(*(piece.text for piece in pieces)),
             typeset.format(*(piece.latex for piece in pieces)),
             binding,
-            tuple(each for index in ((1, 0, 2) if kind is IF else range(len(pieces))) for each in pieces[index].glosses),
+            tuple(
+                each for index in ((1, 0, 2) if kind is IF else range(len(pieces))) for each in pieces[index].glosses
+            ),
         )
 
     def _named(self, terms: Terms) -> Piece:
         if not self.prefix:
             return Piece("(...)", "", _ATOM)
         number = len(self.parts) + 1
-        name = Piece(f"{self.prefix}{number}", f"{self.prefix}_{{{number}}}", _ATOM)
+        name = Piece(f"{self.prefix}#{number}", f"{self.prefix}_{{#{number}}}", _ATOM)
         return self.parts.setdefault(tuple(terms), Equation(name, terms)).name
 
 

@@ -22,7 +22,11 @@ def _colour(node: Node) -> str:
 
 
 def dot(trees: dict[Phase, Tree]) -> str:
-    lines = ["digraph player {", "  ordering=out;", '  node [shape=box, style="rounded,filled", fontname=Helvetica];']
+    lines = [
+        "digraph player {",
+        "  ordering=out;",
+        '  node [shape=box, style="rounded,filled", fontname=Helvetica];',
+    ]
     for phase, tree in trees.items():
         lines += [f"  subgraph cluster_{phase} {{", f'    label="{phase}";']
         parents: list[int] = []
@@ -53,7 +57,10 @@ class _Box:
 def _boxed(node: Node, children: list[_Box]) -> _Box:
     """A sum of sums is drawn as one sum, and likewise a product."""
     merged = node.definition in (ADD, MUL)
-    return _Box(node, [box for child in children for box in (child.children if merged and child.node == node else [child])])
+    return _Box(
+        node,
+        [box for child in children for box in (child.children if merged and child.node == node else [child])],
+    )
 
 
 def draw_trees(trees: dict[Phase, Tree], path: Path) -> None:
@@ -89,6 +96,11 @@ def _draw(panel: Any, box: _Box, left: float, top: float) -> float:
     if rows:
         panel.plot(xs, [middle, middle] + [y for y in rows for _ in range(3)], color="#999999", linewidth=0.7)
     text = label(box.node) + (f"  {gloss(box.node)}" if gloss(box.node) else "")
-    frame = {"boxstyle": "round,pad=0.2", "facecolor": _colour(box.node), "edgecolor": "#999999", "linewidth": 0.5}
+    frame = {
+        "boxstyle": "round,pad=0.2",
+        "facecolor": _colour(box.node),
+        "edgecolor": "#999999",
+        "linewidth": 0.5,
+    }
     panel.text(left, middle, text, fontsize=7.5, va="center", bbox=frame)
     return middle

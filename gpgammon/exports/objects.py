@@ -40,7 +40,10 @@ def _symbolic(node: Node, arguments: list[_Symbolic]) -> _Symbolic:
     values, stepped, conditions, indicators = zip(*arguments, strict=True) if arguments else ((), (), (), ())
     if kind in (GREATER, SMALLER):
         larger, smaller = stepped if kind is GREATER else stepped[::-1]
-        condition, step = sympy.Gt(larger, smaller, evaluate=False), sympy.Heaviside(larger - smaller, 0, evaluate=False)
+        condition, step = (
+            sympy.Gt(larger, smaller, evaluate=False),
+            sympy.Heaviside(larger - smaller, 0, evaluate=False),
+        )
         return _Symbolic(step, step, condition, step)
     if kind in (AND, OR, NOT):
         a, b = indicators[0], indicators[-1]

@@ -53,7 +53,17 @@ def score(player, enemy, race):
     `race` says whether the position was a race before the move.
     """
     return (race_tree if race else contact_tree)(as_side(player), as_side(enemy))'''
-_OWN_NAMES = {"namedtuple", "lru_cache", "Side", "as_side", "score", "contact_tree", "race_tree", "player", "enemy"}
+_OWN_NAMES = {
+    "namedtuple",
+    "lru_cache",
+    "Side",
+    "as_side",
+    "score",
+    "contact_tree",
+    "race_tree",
+    "player",
+    "enemy",
+}
 
 
 def python_module(trees: dict[Phase, Tree]) -> str:
@@ -112,7 +122,9 @@ class _Library:
             self.functions.append(self._source(name, value))
         elif callable(value) or inspect.ismodule(value):
             if module.partition(".")[0] not in sys.stdlib_module_names:
-                raise GpgammonError(f"the primitives use '{name}', which standalone Python cannot have: use math or def")
+                raise GpgammonError(
+                    f"the primitives use '{name}', which standalone Python cannot have: use math or def"
+                )
             statement = f"import {module}" if inspect.ismodule(value) else f"from {module} import {value.__name__}"
             self.imports.append(statement + (f" as {name}" if name != value.__name__ else ""))
         else:
@@ -123,7 +135,7 @@ class _Library:
         (definition,) = ast.parse(textwrap.dedent(inspect.getsource(function))).body
         assert isinstance(definition, ast.FunctionDef)
         definition.name = name
-        definition.decorator_list = [ast.Name("lru_cache(None)")] if hasattr(function, "tabulated") else []
+        definition.decorator_list = [ast.Name("lru_cache(None)", ast.Load())] if hasattr(function, "tabulated") else []
         local = set()
         for part in ast.walk(definition):
             if isinstance(part, ast.FunctionDef):

@@ -45,7 +45,8 @@ class Language:
         del self.by_name[CONSTANT.name.lower()]
         self.arities = np.array([node.arity for node in self.nodes], np.int64)
         self.boolean_slots = np.array(
-            [sum(1 << index for index, slot in enumerate(node.args) if slot is Boolean) for node in self.nodes], np.int64
+            [sum(1 << index for index, slot in enumerate(node.args) if slot is Boolean) for node in self.nodes],
+            np.int64,
         )
         self.psets = {phase: self._deap_set(phase) for phase in PHASES}
 

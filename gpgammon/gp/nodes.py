@@ -68,7 +68,6 @@ class Function(gp.Primitive):
 class Leaf(gp.Terminal):
     """A constant with its number, a query with its location, or a terminal of the whole board."""
 
-    __slots__ = ("code", "definition", "location", "number")
     arity = 0
     args = ()
 
@@ -85,7 +84,10 @@ class Leaf(gp.Terminal):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Leaf):
             return False
-        return self.definition is other.definition and (self.location, self.number) == (other.location, other.number)
+        return self.definition is other.definition and (self.location, self.number) == (
+            other.location,
+            other.number,
+        )
 
     def __hash__(self) -> int:
         return hash((id(self.definition), self.location, self.number))

@@ -30,7 +30,10 @@ def gloss(node: Node) -> str:
     """A query's location as a backgammon player would say it; nothing for other nodes."""
     if node.location is None:
         return ""
-    point, owner = node.definition.point(node.location), "own" if node.definition.side == "player" else "enemy's"
+    point, owner = (
+        node.definition.point(node.location),
+        "own" if node.definition.side == "player" else "enemy's",
+    )
     return f"{owner} " + {0: "checkers off", 25: "bar"}.get(point, f"{point}-point")
 
 

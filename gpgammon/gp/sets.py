@@ -136,6 +136,16 @@ def _check(name: str, definition: Definition, routine: Routine) -> None:
 def _reason(error: Exception) -> str:
     """The innermost cause among the many lines of a numba error."""
     lines = [line.strip() for line in re.sub(r"\x1b\[[0-9;]*m", "", str(error)).splitlines()]
-    telling = ("Untyped", "Unknown", "Unsupported", "Cannot", "Can't", "NRT", "The use of", "Use of", "No implem")
+    telling = (
+        "Untyped",
+        "Unknown",
+        "Unsupported",
+        "Cannot",
+        "Can't",
+        "NRT",
+        "The use of",
+        "Use of",
+        "No implem",
+    )
     causes = [line for line in lines if any(start in line for start in telling)]
     return (causes[-1] if causes else lines[0] if lines else type(error).__name__).rstrip(":.")[:200]

@@ -25,7 +25,7 @@ class _Expression:
         # If it reads one cell at most: that cell, and its value for each count.
         self.cell: tuple[str, int] | None = None
         self.by_count: tuple[float, ...] | None = None
-        self.steady = all(argument.steady for argument in arguments)
+        self.steady: bool = all(argument.steady for argument in arguments)
         if self.kind is CONSTANT:
             self.by_count = (node.number,) * COUNTS
         elif node.location is not None:
@@ -37,7 +37,10 @@ class _Expression:
         elif not arguments:
             self.steady = self.kind.steady
         elif self.kind.op is not None:
-            cells, tables = {argument.cell for argument in arguments} - {None}, [a.by_count for a in arguments]
+            cells, tables = (
+                {argument.cell for argument in arguments} - {None},
+                [a.by_count for a in arguments],
+            )
             if len(cells) <= 1 and None not in tables:
                 self.cell = cells.pop() if cells else None
                 self.by_count = tuple(map(self.kind.python, *tables))  # type: ignore[arg-type]
@@ -109,7 +112,9 @@ class _Algebra:
         for argument in arguments:
             if whole.by_count and argument.by_count == whole.by_count and issubclass(argument.node.ret, node.ret):
                 return argument
-        return (self._logic(kind, *arguments) if Boolean in (node.ret, *node.args) else self._arithmetic(kind, *arguments)) or whole
+        return (
+            self._logic(kind, *arguments) if Boolean in (node.ret, *node.args) else self._arithmetic(kind, *arguments)
+        ) or whole
 
     def _arithmetic(self, kind: Definition, a: _Expression, b: _Expression) -> _Expression | None:
         if (kind is MUL and 0 in (a.value, b.value)) or (kind is SUB and a is b):
@@ -142,7 +147,11 @@ class _Algebra:
         return None
 
     def for_choosing(self, expression: _Expression) -> _Expression:
-        terms = {factors: weight for factors, weight in self._collect(expression).items() if not all(f.steady for f in factors)}
+        terms = {
+            factors: weight
+            for factors, weight in self._collect(expression).items()
+            if not all(f.steady for f in factors)
+        }
         if len(terms) == 1:
             ((factors, weight),) = terms.items()
             if len(factors) == 1 and factors[0].kind is IF and factors[0].arguments[0].steady and weight > 0:
@@ -182,7 +191,7 @@ class _Algebra:
             subtracted = weight == -1 and bool(factors)
             scale = [] if abs(weight) == 1 and factors else [self._constant(weight)]
             product = self._joined(MUL, list(factors)) if factors else None
-            signed.append((subtracted, self._joined(MUL, scale + [product] if product else scale)))
+            signed.append((subtracted, self._joined(MUL, [*scale, product] if product else scale)))
         plus, minus = ([term for sign, term in signed if sign == wanted] for wanted in (False, True))
         total = self._joined(ADD, plus) if plus else self._constant(0)
         return self._apply(SUB, total, self._joined(ADD, minus)) if minus else total

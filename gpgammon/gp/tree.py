@@ -54,7 +54,7 @@ class Tree(gp.PrimitiveTree):
 
     @property
     def levels(self) -> int:
-        return self.fold(lambda _node, below: 1 + max(below, default=0))  # type: ignore[no-any-return]
+        return self.fold(lambda _node, below: 1 + max(below, default=0))
 
     def fold(self, visit: Callable[[Node, list[T]], T]) -> T:
         """Combine the results of each node's children, from the leaves up."""

@@ -61,7 +61,10 @@ def crossover(one: Tree, other: Tree, limits: Limits, rng: Random) -> tuple[Tree
         sites = sites[other.outline.boolean[sites] == one.outline.boolean[site]]
         if len(sites):
             span, other_span = one.searchSubtree(site), other.searchSubtree(_pick(sites, rng))
-            children = _graft(one, span, other, other_span, limits), _graft(other, other_span, one, span, limits)
+            children = (
+                _graft(one, span, other, other_span, limits),
+                _graft(other, other_span, one, span, limits),
+            )
             if any(children):
                 return children[0] or one, children[1] or other
     return one, other

@@ -51,7 +51,9 @@ class PlayerServer(socketserver.ThreadingTCPServer):
         try:
             super().__init__((host, port), _Connection)
         except (OSError, TypeError) as error:
-            raise GpgammonError(f"cannot listen on {host}:{port}: {getattr(error, 'strerror', None) or error}") from None
+            raise GpgammonError(
+                f"cannot listen on {host}:{port}: {getattr(error, 'strerror', None) or error}"
+            ) from None
 
 
 class _Connection(socketserver.StreamRequestHandler):

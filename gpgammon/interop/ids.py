@@ -45,7 +45,9 @@ def _read_xgid(board: str, fields: list[str]) -> tuple[Position, Dice | None]:
     if len(board) != _XG_BOARD:
         raise GpgammonError(f"its board has {len(board)} characters, not {_XG_BOARD}")
     if stray := re.search("[^-a-oA-O]", board):
-        raise GpgammonError(f"character {stray.start() + 1} of its board, {stray.group()!r}, is not -, a to o or A to O")
+        raise GpgammonError(
+            f"character {stray.start() + 1} of its board, {stray.group()!r}, is not -, a to o or A to O"
+        )
     if board[0].isupper() or board[-1].islower():
         raise GpgammonError("a checker is on the other side's bar")
     if len(fields) < _XG_DICE:

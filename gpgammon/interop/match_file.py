@@ -27,7 +27,9 @@ def match_file(player: Player, opponent: Player, games: int, seed: int, arena: A
             position = after.swapped()
         lines += ["", f" Game {number}", f" {f'{names[0]} : {scores[0]}':<30} {names[1]} : {scores[1]}"]
         for turn in range(0, len(cells), 2):
-            lines.append(f"{turn // 2 + 1:3}) {cells[turn]:<{_COLUMN - 1}} {''.join(cells[turn + 1 : turn + 2])}".rstrip())
+            lines.append(
+                f"{turn // 2 + 1:3}) {cells[turn]:<{_COLUMN - 1}} {''.join(cells[turn + 1 : turn + 2])}".rstrip()
+            )
         winner, points = int(played.points[game] < 0), abs(int(played.points[game]))
         lines.append(" " * (6 + _COLUMN * winner) + f"Wins {points} point{'s' * (points > 1)}")
         scores[winner] += points

@@ -71,7 +71,9 @@ def read_play(position: Position, dice: Dice, text: str) -> Position:
     blots = {point for point in stops - {OFF} if position.enemy[BAR - 1 - point] == 1}
     passed_blocks = any(position.enemy[BAR - 1 - point] > 1 for point in stops - {OFF})
     hits = {
-        after: {move.target for move in moves if move.hits} for after, moves in legal.items() if list(after.enemy) == player
+        after: {move.target for move in moves if move.hits}
+        for after, moves in legal.items()
+        if list(after.enemy) == player
     }
     matches = [after for after, points in hits.items() if points == blots] or [a for a in hits if hits[a] > blots]
     if starred - blots:
@@ -119,7 +121,11 @@ def _obstacle(sides: Sides, source: int, die: int) -> str:
         return f"{source - die} is blocked" if enemy[BAR - 1 - (source - die)] > 1 else ""
     if any(player[6:]):
         return "you can bear off only when all your checkers are home"
-    return f"a {die} bears off from {source} only if you have no checker further back" if source < die and any(player[source:]) else ""
+    return (
+        f"a {die} bears off from {source} only if you have no checker further back"
+        if source < die and any(player[source:])
+        else ""
+    )
 
 
 def _moved(sides: Sides, source: int, die: int) -> tuple[Sides, Move]:
@@ -134,7 +140,9 @@ def _moved(sides: Sides, source: int, die: int) -> tuple[Sides, Move]:
 
 
 def _sequences(start: Sides, dice: Dice) -> Iterator[tuple[Sides, list[Move]]]:
-    def extend(sides: Sides, left: tuple[int, ...], ceiling: int, moves: list[Move]) -> Iterator[tuple[Sides, list[Move]]]:
+    def extend(
+        sides: Sides, left: tuple[int, ...], ceiling: int, moves: list[Move]
+    ) -> Iterator[tuple[Sides, list[Move]]]:
         yield sides, moves
         for source in range(ceiling if left else 0, 0, -1):
             if sides[0][source - 1] and not _obstacle(sides, source, left[0]):

@@ -68,5 +68,7 @@ def draw_decisions(games: Games, count: int, rng: np.random.Generator, race: boo
 def decisions_at(before: np.ndarray, dice: np.ndarray, game: np.ndarray) -> Decisions:
     plays = legal_plays(before, dice)
     open_choice = plays.sizes > 1
-    kept = Candidates(plays.boards[np.repeat(open_choice, plays.sizes)], np.append(0, np.cumsum(plays.sizes[open_choice])))
+    kept = Candidates(
+        plays.boards[np.repeat(open_choice, plays.sizes)], np.append(0, np.cumsum(plays.sizes[open_choice]))
+    )
     return Decisions(before[open_choice], dice[open_choice], game[open_choice], kept)

@@ -56,7 +56,10 @@ class _NetworkFile(_File):
     def player(self, source: str) -> Player:
         if len(self.output) not in (1, 5):
             raise GpgammonError(f"{source}: output must have 1 unit or 5, but has {len(self.output)}")
-        layers = (("hidden", self.hidden, self.inputs), ("output", self.output, len(self.hidden) or self.inputs))
+        layers = (
+            ("hidden", self.hidden, self.inputs),
+            ("output", self.output, len(self.hidden) or self.inputs),
+        )
         for name, units, sources in layers:
             for index, unit in enumerate(units):
                 if len(unit) != sources + 1:
@@ -88,15 +91,22 @@ _KINDS: dict[str, type[_File]] = {"tree": _TreeFile, "network": _NetworkFile, "g
 
 
 def to_data(player: Player) -> dict[str, Any]:
+    fields: dict[Any, Any]
     if isinstance(player, TreePlayer):
         trees = {phase: one_line(tree) for phase, tree in trees_of(player).items()}
         kind, fields = "tree", {"primitives": language_of(player).name, **trees}
     elif isinstance(player, NetworkPlayer):
         # By way of text, so that a float32 is written with its 9 digits and not a float64's 17.
         *hidden, output = (layer.T.astype(str).astype(float).tolist() for layer in player.shape.layers(player.weights))
-        kind, fields = "network", {"inputs": player.shape.inputs, "hidden": hidden[0] if hidden else [], "output": output}
+        kind, fields = (
+            "network",
+            {"inputs": player.shape.inputs, "hidden": hidden[0] if hidden else [], "output": output},
+        )
     elif isinstance(player, GraphPlayer):
-        kind, fields = "graph", {"inputs": player.inputs, "biases": player.biases, "links": list(map(list, player.links))}
+        kind, fields = (
+            "graph",
+            {"inputs": player.inputs, "biases": player.biases, "links": list(map(list, player.links))},
+        )
     else:
         raise GpgammonError(f"{player.name} cannot be saved: only trees and networks have a file")
     return {"format": FORMAT, "version": VERSION, "kind": kind, "learned_from": player.learned_from, **fields}

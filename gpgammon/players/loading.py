@@ -44,7 +44,9 @@ def load_player(player: PlayerLike) -> Player:
     name, path = os.fspath(player), Path(player).expanduser()
     if name and os.path.isdir(path):
         if not os.path.exists(path / CHAMPION_FILE):
-            raise GpgammonError(f"{name} holds no {CHAMPION_FILE}: it is not a run folder, or the run has no champion yet")
+            raise GpgammonError(
+                f"{name} holds no {CHAMPION_FILE}: it is not a run folder, or the run has no champion yet"
+            )
         path /= CHAMPION_FILE
     elif not name or not os.path.exists(path):
         if path.suffix or len(path.parts) > 1:

@@ -103,7 +103,7 @@ class GraphPlayer(NeuralPlayer):
         matrix = np.zeros((self.inputs + units, units))
         for source, target, weight in self.links:
             matrix[source, target - self.inputs] += weight
-        later = matrix[self.inputs :].any(axis=0)
+        later = np.asarray(matrix[self.inputs :].any(axis=0))
         later[-1] = True
         order = np.argsort(later, kind="stable")
         from_inputs = np.vstack([matrix[: self.inputs], self.biases])[:, order]

@@ -58,7 +58,9 @@ class Gnubg(OutsidePlayer):
         if not any(player):
             return 0.0
         # The enemy is on roll now, so these are its chances.
-        win, gammon, backgammon, lose_gammon, lose_backgammon = self._library.probabilities([player, enemy], self._plies)
+        win, gammon, backgammon, lose_gammon, lose_backgammon = self._library.probabilities(
+            [player, enemy], self._plies
+        )
         return float(1 - 2 * win - gammon - backgammon + lose_gammon + lose_backgammon)
 
     def _score_all(self, boards: np.ndarray, race: bool) -> np.ndarray:

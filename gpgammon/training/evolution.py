@@ -55,6 +55,11 @@ class EvolutionSettings(Settings):
             raise ValueError(f"population can be at most {MAX_ROUND_ROBIN}: {self.scheme} plays all against all")
         return self
 
+    def selector(self, genome: Genome, pool: Sequence[Player], fitness: np.ndarray, rng: Random) -> Select:
+        if self.selection == "tournament":
+            return Tournament(pool, fitness, self.tournament_size, rng)
+        return Roulette(pool, fitness, genome.species(pool), self.outbreeding, rng)
+
 
 class Evolution(Method[EvolutionSettings]):
     SETTINGS = EvolutionSettings
@@ -78,7 +83,7 @@ class Evolution(Method[EvolutionSettings]):
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         def breed(pool: Sequence[Player], fitness: np.ndarray, count: int) -> list[Player]:
-            select, children = self._selector(pool, fitness, rng), list[Player]()
+            select, children = self.settings.selector(self.genome, pool, fitness, rng), list[Player]()
             while len(children) < count:
                 children += self.genome.offspring(select, rng)
             return children[:count]
@@ -117,8 +122,3 @@ class Evolution(Method[EvolutionSettings]):
         self.scheme.members, self.scheme.others = players[: self.size], players[self.size :]
         if not len(self.scheme.members) == len(self.scheme.scores) == self.size:
             raise ValueError("the population has the wrong size")
-
-    def _selector(self, pool: Sequence[Player], fitness: np.ndarray, rng: Random) -> Select:
-        if self.settings.selection == "tournament":
-            return Tournament(pool, fitness, self.settings.tournament_size, rng)
-        return Roulette(pool, fitness, self.genome.species(pool), self.settings.outbreeding, rng)

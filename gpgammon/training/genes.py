@@ -30,8 +30,8 @@ PLIES_PER_GAME = 56
 
 
 class LookaheadSettings(Schema):
-    plies: int = Field(1, ge=1, le=8)
-    gammon_weight: Chance = 1.0
+    plies: int = Field(2, ge=1, le=8)
+    gammon_weight: Chance = 0.3
     trace_decay: Chance = 0.7
     critic_step: float = Field(0.3, gt=0, le=1)
 
@@ -70,7 +70,7 @@ class Genes(GeneSearch[GenesSettings]):
 
     def mark(self, boards: np.ndarray, phase: Phase, rng: Random) -> tuple[np.ndarray, np.ndarray]:
         plays, rolls = boards.shape[:2]
-        won = is_won(boards).any(axis=0)
+        won = np.asarray(is_won(boards).any(axis=0))
         # A game that is over cannot be played on. Its roll teaches nothing, so any other position may stand in.
         if won.all():
             return np.zeros((plays, rolls)), ~won

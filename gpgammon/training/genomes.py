@@ -83,7 +83,9 @@ class TreeGenome(Genome):
         levels = self.settings.min_initial_levels, self.settings.max_initial_levels
         return TreePlayer(
             *(
-                variation.full_tree(self.language, phase, min(rng.randint(*levels), self.limits.levels), self.limits, rng)
+                variation.full_tree(
+                    self.language, phase, min(rng.randint(*levels), self.limits.levels), self.limits, rng
+                )
                 for phase in PHASES
             )
         )
@@ -120,7 +122,10 @@ class TreeGenome(Genome):
         trees = [tree for player in players for tree in trees_of(player).values()]
         distinct = {id(tree): tree for tree in trees}
         index = {key: place for place, key in enumerate(distinct)}
-        return {"trees": pack_trees(list(distinct.values()), self.language), "uses": [index[id(t)] for t in trees]}
+        return {
+            "trees": pack_trees(list(distinct.values()), self.language),
+            "uses": [index[id(t)] for t in trees],
+        }
 
     def unpack(self, data: Data) -> list[Player]:
         distinct = unpack_trees(data["trees"], self.language)
@@ -235,7 +240,9 @@ class NetworkGenome(Genome):
 def weights_of(player: Player, shape: Shape) -> np.ndarray:
     """A copy of a starting player's weights, if it has the shape that a run is set to."""
     if not isinstance(player, NetworkPlayer):
-        raise GpgammonError(f"this run trains a layered network, so it cannot start from {player.name}, which is not one")
+        raise GpgammonError(
+            f"this run trains a layered network, so it cannot start from {player.name}, which is not one"
+        )
     if player.shape != shape:
         found, needed = ("-".join(map(str, sizes)) for sizes in (player.shape, shape))
         raise GpgammonError(

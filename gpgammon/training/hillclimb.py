@@ -53,7 +53,9 @@ class HillClimb(Method[HillClimbSettings]):
         super().__init__(settings, arena, named)
         self.shape = Shape(settings.network.inputs, settings.network.hidden)
         start = self.only_starter()
-        self.champion = NetworkPlayer(self.shape, weights_of(start, self.shape) if start else np.zeros(self.shape.weights))
+        self.champion = NetworkPlayer(
+            self.shape, weights_of(start, self.shape) if start else np.zeros(self.shape.weights)
+        )
         self.pairs = 1 if settings.foil else 2
         self.successes = 0
 
@@ -86,7 +88,11 @@ class HillClimb(Method[HillClimbSettings]):
         return self.named.get(self.settings.foil)
 
     def save(self) -> Data:
-        return {"weights": pack_array(self.champion.weights), "pairs": self.pairs, "successes": self.successes}
+        return {
+            "weights": pack_array(self.champion.weights),
+            "pairs": self.pairs,
+            "successes": self.successes,
+        }
 
     def load(self, data: Data) -> None:
         (weights,) = unpack_weights(data["weights"], self.shape.weights)
@@ -107,7 +113,9 @@ class HillClimb(Method[HillClimbSettings]):
         """With the same dice against the foil, the challenger must win every game and the champion lose every one."""
         for _ in range(self.pairs):
             seed = dice_seed(rng)
-            games = self.arena.play([Pairing(lowered(each), lowered(foil), 1, seed) for each in (challenger, self.champion)])
+            games = self.arena.play(
+                [Pairing(lowered(each), lowered(foil), 1, seed) for each in (challenger, self.champion)]
+            )
             if not games.points[0] > 0 > games.points[1]:
                 return False
         return True

@@ -97,7 +97,11 @@ def numpy_generator(rng: Random) -> np.random.Generator:
 
 
 def pack_array(array: np.ndarray) -> Data:
-    return {"type": array.dtype.str, "shape": list(array.shape), "bytes": base64.b64encode(array.tobytes()).decode()}
+    return {
+        "type": array.dtype.str,
+        "shape": list(array.shape),
+        "bytes": base64.b64encode(array.tobytes()).decode(),
+    }
 
 
 def unpack_array(data: Data) -> np.ndarray:

@@ -54,7 +54,9 @@ class _KeepBestSpecies:
         self.limit = limit
 
     def update(self, species_set: Any, _generation: int) -> list[tuple[int, Any, bool]]:
-        ranked = sorted(species_set.species.values(), key=lambda species: (-fmean(species.get_fitnesses()), species.key))
+        ranked = sorted(
+            species_set.species.values(), key=lambda species: (-fmean(species.get_fitnesses()), species.key)
+        )
         return [(species.key, species, rank >= self.limit) for rank, species in enumerate(ranked)]
 
 
@@ -65,8 +67,12 @@ class Neat(Method[NeatSettings]):
         super().__init__(settings, arena, named)
         self.founders = [graph_of(player) for player in self.starters]
         if len(self.founders) > settings.population:
-            raise GpgammonError(f"start names {len(self.founders)} players, but the population is {settings.population}")
-        self.config = SimpleNamespace(genome_type=Genome, genome_config=Genome.parse_config(_genome_parameters(settings)))
+            raise GpgammonError(
+                f"start names {len(self.founders)} players, but the population is {settings.population}"
+            )
+        self.config = SimpleNamespace(
+            genome_type=Genome, genome_config=Genome.parse_config(_genome_parameters(settings))
+        )
         reporters = neat.reporting.ReporterSet()
         breeding = {"elitism": 1, "survival_threshold": settings.survival, "min_species_size": 1}
         self.reproduction = neat.DefaultReproduction(
@@ -87,17 +93,24 @@ class Neat(Method[NeatSettings]):
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         if generation > 1:
             with _seeded(rng):
-                self.genomes = self.reproduction.reproduce(self.config, self.species, self.settings.population, generation)
+                self.genomes = self.reproduction.reproduce(
+                    self.config, self.species, self.settings.population, generation
+                )
             self.reproduction.ancestors.clear()
         self.species.speciate(self.config, self.genomes, generation)
         players = [player_of(genome) for genome in self.genomes.values()]
         shares = Referee(self.arena, "wins", rng).round_robin(players, self.settings.games)
         for genome, total in zip(self.genomes.values(), shares.sum(axis=1).tolist(), strict=True):
             genome.fitness = total / (len(players) - 1)
-        return {"species": len(self.species.species), "mean_hidden": fmean(len(p.biases) - 1 for p in players)}
+        return {
+            "species": len(self.species.species),
+            "mean_hidden": fmean(len(p.biases) - 1 for p in players),
+        }
 
     def best(self, count: int) -> list[Player]:
-        return [player_of(genome) for genome in sorted(self.genomes.values(), key=lambda g: (-g.fitness, g.key))[:count]]
+        return [
+            player_of(genome) for genome in sorted(self.genomes.values(), key=lambda g: (-g.fitness, g.key))[:count]
+        ]
 
     def save(self) -> Data:
         counters = {}
@@ -115,7 +128,9 @@ class Neat(Method[NeatSettings]):
         self.genomes = {genome.key: genome for genome in map(unpack_genome, data["genomes"])}
         for key, representative, members in data["species"]:
             self.species.species[key] = neat.species.Species(key, 0)
-            self.species.species[key].update(self.genomes[representative], {each: self.genomes[each] for each in members})
+            self.species.species[key].update(
+                self.genomes[representative], {each: self.genomes[each] for each in members}
+            )
         self.reproduction.innovation_tracker.global_counter = int(data["innovations"])
         for name, (owner, attribute) in self._counters().items():
             setattr(owner, attribute, count(int(data["counters"][name])))

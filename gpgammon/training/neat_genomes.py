@@ -48,7 +48,9 @@ def graph_of(player: Player) -> GraphPlayer:
     if isinstance(player, GraphPlayer) and player.inputs == INPUTS:
         return player
     if not (isinstance(player, NetworkPlayer) and (player.shape.inputs, player.shape.outputs) == (INPUTS, 1)):
-        raise GpgammonError(f"neat cannot start from {player.name}: it needs a network of {INPUTS} inputs and one output")
+        raise GpgammonError(
+            f"neat cannot start from {player.name}: it needs a network of {INPUTS} inputs and one output"
+        )
     biases, links, first_source = list[float](), list[tuple[int, int, float]](), 0
     for layer in player.shape.layers(player.weights):
         first_target = INPUTS + len(biases)
@@ -72,7 +74,12 @@ def genome_of(key: int, graph: GraphPlayer, config: Any) -> Genome:
 def pack_genome(genome: Any) -> Data:
     links = [(*key, gene.innovation, gene.enabled, gene.weight) for key, gene in genome.connections.items()]
     nodes = [(key, gene.bias) for key, gene in genome.nodes.items()]
-    return {"key": genome.key, "fitness": genome.fitness, "nodes": nodes, "links": pack_array(np.array(links, float))}
+    return {
+        "key": genome.key,
+        "fitness": genome.fitness,
+        "nodes": nodes,
+        "links": pack_array(np.array(links, float)),
+    }
 
 
 def unpack_genome(data: Data) -> Genome:

@@ -23,7 +23,12 @@ class Roulette:
     """A species in proportion to its mean fitness, then a member in proportion to its own."""
 
     def __init__(
-        self, members: Sequence[Player], fitness: np.ndarray, species: np.ndarray, outbreeding: float, rng: Random
+        self,
+        members: Sequence[Player],
+        fitness: np.ndarray,
+        species: np.ndarray,
+        outbreeding: float,
+        rng: Random,
     ) -> None:
         self.members, self.species, self.outbreeding, self.rng = members, species, outbreeding, rng
         # A floor, so that the wheel still turns when nobody has won a game.

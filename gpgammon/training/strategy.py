@@ -65,7 +65,7 @@ class EvolutionStrategy:
             pull += (margins[:, None] * noise).sum(axis=0)
         # Divided by the count of numbers, the strength that is lost to the noise of the dice is the same for any.
         played = self.steps * self.draws * settings.games
-        rate = settings.step / max(1, np.count_nonzero(self.noise)) / (1 + played / settings.half_life) ** 0.5
+        rate = settings.step / max(1, int(np.count_nonzero(self.noise))) / (1 + played / settings.half_life) ** 0.5
         self.numbers = np.clip(self.numbers + rate * pull, -MAX_WEIGHT, MAX_WEIGHT)
         self.steps += 1
         self.average += (self.numbers - self.average) * 3 / (self.steps + 2)
@@ -121,7 +121,9 @@ def numbers_of(player: Player) -> tuple[np.ndarray, Callable[[np.ndarray], Playe
 
         def graph(numbers: np.ndarray) -> Player:
             biases, weights = numbers[: len(player.biases)].tolist(), numbers[len(player.biases) :].tolist()
-            return GraphPlayer(player.inputs, biases, [(a, b, w) for (a, b, _), w in zip(player.links, weights, strict=True)])
+            return GraphPlayer(
+                player.inputs, biases, [(a, b, w) for (a, b, _), w in zip(player.links, weights, strict=True)]
+            )
 
         return np.array(player.biases + [weight for _, _, weight in player.links]), graph
     if isinstance(player, TreePlayer):

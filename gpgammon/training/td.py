@@ -64,7 +64,12 @@ class TemporalDifference(Method[TemporalDifferenceSettings]):
         first, second = self.shape.layers(self.weights)
         padding = ((0, 0), (0, padded(hidden) - hidden))
         net = Learner(
-            np.pad(first, padding), np.pad(second[:-1].T.copy(), padding), second[-1].copy(), CELL_INPUTS, CELL_VALUES, _ALWAYS_ON
+            np.pad(first, padding),
+            np.pad(second[:-1].T.copy(), padding),
+            second[-1].copy(),
+            CELL_INPUTS,
+            CELL_VALUES,
+            _ALWAYS_ON,
         )
         net.first[-1, hidden:] = _SILENT
         error = learn_from_games(net, games.log, games.plies, rate, settings.trace_decay)

@@ -38,7 +38,13 @@ class Critic:
         return np.asarray(self.limit * np.tanh(self._sums(boards, arena)))
 
     def learn(
-        self, games: Games, genes: Sequence[Tree], decay: float, step: float, arena: Arena, rng: np.random.Generator
+        self,
+        games: Games,
+        genes: Sequence[Tree],
+        decay: float,
+        step: float,
+        arena: Arena,
+        rng: np.random.Generator,
     ) -> None:
         """One damped Gauss-Newton step toward the returns."""
         entries = logged(games)
@@ -61,7 +67,9 @@ class Critic:
                     np.array_split(rows, 2 * (1 + len(rows) // (2 * _BATCH))),
                 )
                 weights = solve(total_gram(batches, trees, arena))
-                self.trees[race] = weighted_sum([term for term in zip(weights, trees, strict=True) if term[0]], language)
+                self.trees[race] = weighted_sum(
+                    [term for term in zip(weights, trees, strict=True) if term[0]], language
+                )
 
     def save(self) -> Data:
         return pack_trees(self.trees, self.language)

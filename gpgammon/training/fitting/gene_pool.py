@@ -73,7 +73,9 @@ class GenePool:
         else:
             bred = [self._offspring(rng) for _ in range(3 * population)]
         taken = {_signature(gene) for gene in self.genes}
-        fitting = (tree for tree in bred if len(tree) <= self.settings.max_nodes and tree.levels <= self.settings.max_levels)
+        fitting = (
+            tree for tree in bred if len(tree) <= self.settings.max_nodes and tree.levels <= self.settings.max_levels
+        )
         distinct = [tree for key, tree in {_signature(tree): tree for tree in fitting}.items() if key not in taken]
         return distinct[:population] if self.parents else distinct
 

@@ -24,7 +24,11 @@ class Lessons:
     """
 
     def __init__(self, boards: np.ndarray, targets: np.ndarray, weights: np.ndarray, language: Language) -> None:
-        self.boards, self.targets, self.weights = boards, targets.astype(np.float32), weights.astype(np.float32)
+        self.boards, self.targets, self.weights = (
+            boards,
+            targets.astype(np.float32),
+            weights.astype(np.float32),
+        )
         self._columns = Columns(boards.reshape(-1, boards.shape[-1]), language)
 
     @property

@@ -26,9 +26,9 @@ MIN_BUDGET, MAX_BUDGET = 10, 6000
 
 
 class LessonSettings(Schema):
-    games: int = Field(2000, ge=1, le=10**5)
-    contact_rolls: int = Field(6000, ge=1, le=10**5)
-    race_rolls: int = Field(2000, ge=1, le=10**5)
+    games: int = Field(1500, ge=1, le=10**5)
+    contact_rolls: int = Field(2500, ge=1, le=10**5)
+    race_rolls: int = Field(500, ge=1, le=10**5)
     plays: int = Field(4, ge=2, le=32)
     memory: int = Field(8, ge=1, le=100)
     focus: float = Field(1.0, ge=0, le=100)
@@ -89,7 +89,9 @@ class GeneSearch(Method[S]):
         figures = {}
         for phase, pool in self.pools.items():
             lessons = self.lessons[phase]
-            figures[f"{phase}_fit"] = pool.evolve(lessons, self.settings.population, self.arena, rng) if lessons else 0.0
+            figures[f"{phase}_fit"] = (
+                pool.evolve(lessons, self.settings.population, self.arena, rng) if lessons else 0.0
+            )
         return figures
 
     def player(self) -> TreePlayer:
@@ -102,7 +104,9 @@ class GeneSearch(Method[S]):
         return {
             phase: {
                 "pool": self.pools[phase].save(),
-                "lessons": [[pack_array(part) for part in (b.boards, b.targets, b.weights)] for b in self.lessons[phase]],
+                "lessons": [
+                    [pack_array(part) for part in (b.boards, b.targets, b.weights)] for b in self.lessons[phase]
+                ],
             }
             for phase in PHASES
         }

@@ -3,7 +3,13 @@
 from gpgammon.training.schemes.base import Scheme
 from gpgammon.training.schemes.generational import Knockout, Teacher
 from gpgammon.training.schemes.sharing import HallOfFame, Sharing
-from gpgammon.training.schemes.steady import BinaryRank, FixedOpponent, LosersFirst, RoundRobin, SingleEvaluator
+from gpgammon.training.schemes.steady import (
+    BinaryRank,
+    FixedOpponent,
+    LosersFirst,
+    RoundRobin,
+    SingleEvaluator,
+)
 
 SCHEMES: dict[str, type[Scheme]] = {
     "knockout": Knockout,

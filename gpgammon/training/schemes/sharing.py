@@ -42,7 +42,7 @@ class Sharing(SteadyState):
     def place(self, newcomer: Player, worst: int, referee: Referee) -> None:
         self.members[worst] = newcomer
         rivals = self.pool(worst // self.size + 1)
-        opponents = [self.members[index] for index in rivals] + self.others[: self.scores.shape[1] - self.size]
+        opponents = [self.members[index] for index in rivals] + self.others[: len(self.scores[worst]) - self.size]
         self.scores[worst] = referee.shares([(newcomer, opponent) for opponent in opponents], self.settings.games)
         self.scores[rivals, worst % self.size] = 1 - self.scores[worst, : self.size]
 

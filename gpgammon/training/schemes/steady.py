@@ -31,7 +31,6 @@ class SteadyState(Scheme):
 class RoundRobin(SteadyState):
     """Section 4.1: `scores` is the matrix of all against all. A newcomer takes over a row and a column."""
 
-
     def rate_all(self, referee: Referee) -> None:
         self.scores = referee.round_robin(self.members, self.settings.games)
 
@@ -73,7 +72,10 @@ class SingleEvaluator(SteadyState):
         self._promote(int(referee.round_robin(self.members, self.settings.games).sum(axis=1).argmax()), referee)
 
     def place(self, newcomer: Player, worst: int, referee: Referee) -> None:
-        self.members[worst], self.scores[worst] = newcomer, self.against(self.others[0], [newcomer], referee)[0]
+        self.members[worst], self.scores[worst] = (
+            newcomer,
+            self.against(self.others[0], [newcomer], referee)[0],
+        )
         if self.scores[worst] >= self.settings.promotion_score:
             self._promote(worst, referee)
 

@@ -1,0 +1,138 @@
+"""Against GNU Backgammon: its networks, and the real program where it is installed."""
+
+import json
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import threading
+from random import Random
+
+import pytest
+from samples import scattered
+
+from gpgammon import Position, compare, load_player
+from gpgammon.interop import external
+from gpgammon.interop.external import PlayerServer
+from gpgammon.interop.ids import read_position
+
+PROGRAM = shutil.which("gnubg") or shutil.which("gnubg", path="/usr/games")
+needs_program = pytest.mark.skipif(not PROGRAM, reason="the gnubg program is not installed")
+OPENING_31 = "board:a:b:0:0:0:0:-2:0:0:0:0:5:0:3:0:0:0:-5:5:0:0:0:-3:0:-5:0:0:0:0:2:0:1:3:1:3:1:1:1:1:0:1:-1:0:25"
+
+
+def gnubg(*commands):
+    script, home = "\n".join(commands) + "\n", {**os.environ, "HOME": os.getcwd(), "LC_ALL": "C"}
+    done = subprocess.run(
+        [PROGRAM, "-t", "-q", "-r"], input=script, capture_output=True, text=True, timeout=200, env=home
+    )
+    return done.stdout + done.stderr
+
+
+@pytest.fixture
+def server():
+    with PlayerServer(load_player("gp-tiny"), "127.0.0.1", 0) as listening:
+        threading.Thread(target=listening.serve_forever, daemon=True).start()
+        yield listening.server_address
+        listening.shutdown()
+
+
+def test_gnubg_as_a_player():
+    assert compare("gnubg", games=600).win_rate == pytest.approx(0.71, abs=0.06)
+    for name in ("gnubg", "gnubg:1"):
+        assert load_player(name).rank(Position.opening(), (3, 1))[0][0].to_id() == "sGfwATDgc/ABMA"
+
+
+def test_without_the_extra_it_says_what_to_install(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "gnubg_nn", None)
+    assert "pip install gnubg-nn" in cli("compare", "gnubg", ok=False).err
+
+
+def test_rate_orders_players_and_its_blunders_are_real(cli):
+    judge, best, weak = json.loads(cli("rate", "gnubg", "gp-best", "first", "--games", 20, "--json").out)
+    assert judge["contact"]["equity_lost"] == judge["race"]["equity_lost"] == 0
+    assert 0 < best["contact"]["equity_lost_ci"][1] < weak["contact"]["equity_lost_ci"][0]
+    blunder = weak["blunders"][0]
+    plays = json.loads(cli("hint", blunder["position"], blunder["dice"], "--player", "gnubg", "--json").out)
+    scores = {play["play"]: play["score"] for play in plays}
+    assert scores[blunder["best"]] - scores[blunder["played"]] == pytest.approx(blunder["equity_lost"])
+
+
+def test_serve_outlasts_bad_lines_and_dropped_connections(server):
+    with socket.create_connection(server) as dropped:
+        dropped.sendall(b"board:half a li")
+    with socket.create_connection(server), socket.create_connection(server, timeout=60) as client:
+        replies = client.makefile()
+
+        def ask(line):
+            client.sendall(line.encode("latin-1") + b"\n\0")
+            return replies.readline().rstrip("\n")
+
+        for bad in (
+            "hello",
+            "\xff\xfe",
+            "x" * 100_000,
+            OPENING_31.replace(":5:", ":50:"),
+            OPENING_31.replace(":1:3:1:3:", ":1:9:1:9:"),
+        ):
+            assert ask(bad).startswith("Error: ")
+        assert ask(OPENING_31) == "8/5 6/5"
+        assert ask(OPENING_31.replace(":1:3:1:3:1:", ":1:0:0:0:0:")) == "roll"
+        assert ask(OPENING_31.replace(":1:3:1:3:1:1:1:1:0:", ":1:0:0:0:0:1:1:1:1:")) == "take"
+
+
+@needs_program
+@pytest.mark.parametrize("seat", [0, 1])
+def test_gnubg_plays_whole_games_against_serve(server, seat, monkeypatch):
+    replies, answer = [], external.answer
+    monkeypatch.setattr(external, "answer", lambda *arguments: replies.append(answer(*arguments)) or replies[-1])
+    opponent = f"set player {1 - seat}"
+    printed = gnubg(
+        "set seed 1",
+        "set automatic game off",
+        "set display off",
+        f"{opponent} gnubg",
+        f"{opponent} chequerplay evaluation plies 0",
+        f"{opponent} cubedecision evaluation plies 0",
+        f"set player {seat} external {server[0]}:{server[1]}",
+        *["new game"] * 20,
+        "show score",
+    )
+    assert "after 20 games" in printed
+    assert not re.search("illegal|invalid|error|warning|badly", printed, re.I)
+    assert sum("/" in reply for reply in replies) > 200
+    assert {"take", "roll"} <= set(replies)
+
+
+@needs_program
+def test_gnubg_imports_our_match_files_with_the_same_score(cli):
+    (result,) = json.loads(cli("compare", "gp-tiny", "--games", 60, "--save", "games.mat", "--json").out)
+    printed = gnubg("set display off", "import mat games.mat", "show score")
+    assert not re.search("illegal|invalid|error|warning|unrecogni", printed, re.I)
+    games, ours, theirs = map(int, re.findall(r"after (\d+) games\) is: gp-tiny (\d+), pubeval (\d+)", printed)[-1])
+    assert games == 60
+    assert ((ours - theirs) / 60, ours / (ours + theirs)) == (result["points_per_game"], result["score_share"])
+
+
+@needs_program
+def test_gnubg_reads_each_xgid_as_we_do():
+    rng, xgids = Random(0), []
+    for _ in range(60):
+        board = scattered(rng)
+        counts = [own - other for own, other in zip((0, *board.player), (*board.enemy[::-1], 0), strict=True)]
+        letters = "".join(chr(64 + n) if n > 0 else chr(96 - n) if n else "-" for n in counts)
+        xgids.append(f"XGID={letters}:0:0:{rng.choice((1, -1))}:{rng.randint(1, 6)}{rng.randint(1, 6)}:0:0:0:0:10")
+    assert any(":-1:" in xgid and xgid[5] != "-" for xgid in xgids)
+    # It asks whether to swap the players when the top one is on roll.
+    commands = [
+        line for xgid in xgids for line in (f"set xgid {xgid}", *["n"] * (":-1:" in xgid), "show board", "show version")
+    ]
+    shown = gnubg("set player 0 human", "set player 1 human", *commands).split("GNU Backgammon 1.")[
+        -len(xgids) - 1 : -1
+    ]
+    for xgid, text in zip(xgids, shown, strict=True):
+        pasted = ":".join(re.findall(rf"{kind} ID *: (\S+)", text)[-1] for kind in ("Position", "Match"))
+        (ours, our_dice), (theirs, their_dice) = read_position(xgid), read_position(pasted)
+        assert (ours, sorted(our_dice)) == (theirs, sorted(their_dice))

@@ -1,0 +1,223 @@
+import json
+from pathlib import Path
+from random import Random
+from types import SimpleNamespace
+
+import neat
+import numpy as np
+import pytest
+import reference
+from samples import BRIEF, TINY_GP, outcome, scored
+
+from gpgammon import GpgammonError, compare, evolve, load_player, resume
+from gpgammon.engine.arena import Arena
+from gpgammon.experiment.config import load_settings, preset_names
+from gpgammon.experiment.recipe import Recipe
+from gpgammon.players.decisions import self_play
+from gpgammon.position import positions_of
+from gpgammon.training.fitting.regression import choose
+from gpgammon.training.neat_genomes import player_of
+from gpgammon.training.schemes import SCHEMES
+
+SEARCH = {"population": 20, "max_nodes": 80, "lessons.games": 40, "lessons.contact_rolls": 60, "lessons.race_rolls": 30}
+SMALL = {"population": 4, "fitness.games": 2}
+CASES = {
+    "paper": ("paper", TINY_GP),
+    "teacher": ("paper-teacher", SMALL),
+    **{name: ("coevolve", {**SMALL, "scheme": name}) for name in SCHEMES if name != "teacher"},
+    "trees, losers first": ("paper", {**SMALL, "scheme": "losers-first"}),
+    "trees, round robin": ("coevolve", {**SMALL, "scheme": "round-robin", "genome": "tree"}),
+    "hillclimb": ("hillclimb", {"window": 2}),
+    "foil": ("hillclimb-foil", {}),
+    "neat": ("neat", {"population": 6, "add_node": 0.7, "add_link": 0.7, "species_threshold": 0.2}),
+    "td": ("td", {"games": 30, "network.hidden": 5}),
+    "genes": ("genes", {**SEARCH, "tune_after": 4}),
+    "genes, tuning": ("genes", {**SEARCH, "tune_after": 2}),
+    "distil": ("distil", SEARCH),
+    "tune": ("tune", {"population": 4, "start": "gp-tiny"}),
+}
+
+
+def method(preset, **settings):
+    made = Recipe.gather(load_settings(preset, settings), Path()).method(Arena())
+    made.begin(Random(0))
+    return made
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_resumed_run_on_two_workers_equals_an_unbroken_run_on_one(case, monkeypatch):
+    monkeypatch.setattr("gpgammon.experiment.driver.plot_curves", lambda *_: None)
+    preset, settings = CASES[case]
+    whole = evolve(preset, workers=1, settings={**BRIEF, **settings, "generations": 5})
+    part = evolve(preset, workers=2, settings={**BRIEF, **settings, "generations": 3})
+    assert outcome(part.folder) != outcome(whole.folder)
+    resume(part.folder, workers=2, generations=5)
+    assert outcome(part.folder) == outcome(whole.folder)
+
+
+@pytest.mark.parametrize("preset", preset_names())
+def test_every_preset_is_valid(preset):
+    assert load_settings(preset).generations > 0
+
+
+def test_paper_presets_are_the_papers():
+    paper, teacher, islands = map(load_settings, ("paper", "paper-teacher", "paper-islands"))
+    assert (paper.population, paper.generations, paper.fitness.games, paper.scheme) == (128, 500, 50, "knockout")
+    assert (teacher.fitness.games, teacher.teacher, islands.islands) == (100, "pubeval", 50)
+
+
+@pytest.mark.parametrize(
+    ("preset", "settings", "floor"),
+    [
+        ("paper", {"generations": 5, "population": 64, "fitness.games": 20}, 0.2),
+        ("quick", {"generations": 5, "max_nodes": 200, "lessons.contact_rolls": 1000, "lessons.games": 800}, 0.45),
+        ("distil", {"generations": 4, "max_nodes": 200, "lessons.contact_rolls": 2000, "lessons.games": 200}, 0.5),
+        ("td", {"generations": 60, "network.hidden": 16}, 0.25),
+    ],
+)
+def test_methods_learn(preset, settings, floor):
+    assert evolve(preset, settings={**settings, "benchmark.final_games": 2000}).result.win_rate > floor
+
+
+def test_tuning_repairs_a_bad_constant(lisp_player):
+    before = lisp_player(
+        "(Sub (Sub (Mul 3 Enemy-Pip) Enemy-Escape) (Mul 0.005 Total-Hit-Prob))", "(Player-Position 25)"
+    )
+    run = evolve("tune", settings={**BRIEF, "start": "typed.lisp", "generations": 20, "population": 60})
+    assert compare(run.champion, before, games=4000).win_rate_ci[0] > 0.52
+
+
+def test_the_benchmarks_opponent_has_no_say_in_a_genes_run():
+    settings = {**BRIEF, **SEARCH, "generations": 4}
+    one, other = (evolve("genes", settings={**settings, "benchmark.opponent": name}) for name in ("pubeval", "first"))
+    assert outcome(one.folder)[0] == outcome(other.folder)[0]
+    assert one.champion.size <= SEARCH["max_nodes"]
+    assert one.champion.learned_from == "self-play only"
+
+
+@pytest.mark.parametrize(
+    ("preset", "start", "settings", "learned_from"),
+    [
+        ("paper-teacher", "gp-paper", SMALL, "self-play and Pubeval"),
+        ("coevolve", "coevolved", SMALL, "self-play only"),
+        ("hillclimb", "hillclimb", {}, "self-play only"),
+        ("neat", "neat", {"population": 4}, "self-play only"),
+        ("neat", "coevolved", {"population": 4}, "self-play only"),
+        ("td", "td", {"games": 2}, "self-play only"),
+        ("tune", "neat", {"population": 2}, "self-play only"),
+        ("tune", "gp-distilled", {"population": 2}, "self-play and GNU Backgammon"),
+    ],
+)
+def test_any_method_starts_from_saved_players(preset, start, settings, learned_from):
+    made = method(preset, start=start, **settings)
+    if start != "gp-distilled":
+        made.step(1, Random(0))
+    assert compare(made.best(1)[0], start, games=1000).win_rate == pytest.approx(0.5, abs=0.05)
+    assert made.learned_from() == learned_from
+
+
+def test_the_gene_search_starts_from_a_saved_tree():
+    assert compare(method("genes", start="reference").best(1)[0], "reference", games=200).win_rate == pytest.approx(
+        0.5, abs=0.02
+    )
+
+
+@pytest.mark.parametrize(
+    ("preset", "settings", "message"),
+    [
+        ("hillclimb", {"genome": "tree"}, "two trees of different shapes have no blend"),
+        ("td", {"islands": 2}, "islands must be 1"),
+        ("paper", {"start": "td"}, "cannot start from td"),
+        ("paper", {"start": "gp-tiny"}, "is not in the paper set"),
+        ("hillclimb", {"start": "coevolved"}, "198-0-1 .* 197-20-1"),
+        ("tune", {}, "--start"),
+        ("tune", {"start": "pubeval"}, "only trees and networks"),
+    ],
+)
+def test_a_pair_that_makes_no_sense_is_refused_before_anything_is_written(preset, settings, message, tmp_path):
+    with pytest.raises(GpgammonError, match=message):
+        evolve(preset, settings=settings)
+    assert not list(tmp_path.iterdir())
+
+
+def scripted_climber(results, **settings):
+    climber, results = method("hillclimb", **settings), iter(results)
+    climber.arena = SimpleNamespace(play=lambda pairings: SimpleNamespace(points=np.array(next(results))))
+    return climber, results
+
+
+def test_a_bout_is_abandoned_once_the_champion_has_won_twice():
+    climber, results = scripted_climber([(-1, -2), "not reached"])
+    climber.step(1, Random(0))
+    assert list(results) == ["not reached"]
+    assert not climber.champion.weights.any()
+
+
+def test_three_wins_of_four_move_the_champion_a_twentieth_of_the_way():
+    climber, _ = scripted_climber([(1, -3), (1, 1)])
+    climber.step(1, Random(0))
+    assert climber.champion.weights.std() == pytest.approx(0.05 * 0.05, rel=0.05)
+
+
+def test_bouts_lengthen_on_schedule_or_on_too_much_success():
+    fixed, _ = scripted_climber([(-1, -1)] * 6, schedule="fixed", tighten_at=[2, 4])
+    assert [fixed.step(g, Random(0))["bout_games"] for g in range(1, 7)] == [4, 4, 6, 6, 8, 8]
+    adaptive, _ = scripted_climber([(-1, -1)] * 3 + [(1, 1)] * 2 + [(-1, -1)], schedule="adaptive", window=2)
+    assert [adaptive.step(g, Random(0))["bout_games"] for g in range(1, 6)] == [4, 4, 4, 4, 6]
+
+
+@pytest.mark.parametrize(("result", "moves"), [((1, -1), True), ((1, 1), False), ((-1, -1), False)])
+def test_against_a_foil_the_challenger_must_win_where_the_champion_loses(result, moves):
+    climber, _ = scripted_climber([result], foil="pubeval")
+    climber.step(1, Random(0))
+    assert climber.champion.weights.any() == moves
+
+
+def test_neat_players_equal_neat_pythons_own_activation():
+    made = method("neat", population=6, add_node=1, add_link=1, weight_sigma=0.2)
+    for generation in range(1, 16):
+        made.step(generation, Random(generation))
+    assert max(len(genome.nodes) for genome in made.genomes.values()) > 5
+    for genome in made.genomes.values():
+        network = neat.nn.FeedForwardNetwork.create(genome, made.config)
+        for own, enemy, race, score in scored(player_of(genome), 5):
+            assert score == pytest.approx(
+                network.activate(reference.network_inputs(own, enemy, race, 198))[0], abs=2e-5
+            )
+
+
+def test_td_updates_equal_numpy():
+    made = method("td", games=1, learning_rate=0.05, **{"network.hidden": 3})
+    first, second = (layer.astype(float) for layer in made.shape.layers(made.weights))
+    games = self_play(made.best(1)[0], 1, Random(5).getrandbits(62), Arena(1))
+    assert games.plies[0] <= games.log.shape[1]
+    target = np.array([1, abs(games.points[0]) > 1, abs(games.points[0]) > 2, 0, 0], float)
+    for board in reversed(positions_of(games.log[0, : games.plies[0]])):
+        inputs = np.append(reference.network_inputs(board.player, board.enemy, False, 198), 1)
+        hidden = np.append(1 / (1 + np.exp(-inputs @ first)), 1)
+        output = 1 / (1 + np.exp(-hidden @ second))
+        first += 0.05 * np.outer(inputs, (second @ (target - output) * hidden * (1 - hidden))[:-1])
+        second += 0.05 * np.outer(hidden, target - output)
+        blend = target if board.is_over else 0.7 * target + 0.3 * output
+        target = np.array([1 - blend[0], *blend[3:], *blend[1:3]])
+    made.step(1, Random(5))
+    assert made.weights == pytest.approx(np.append(first, second), abs=1e-5)
+
+
+def test_the_stepwise_fit_finds_the_true_terms_and_keeps_its_budget():
+    rng = np.random.default_rng(0)
+    columns = rng.normal(size=(2000, 8))
+    matrix = np.column_stack([columns, columns[:, [2, 5, 6]] @ [3, -2, 0.5] + rng.normal(size=2000)])
+    found = choose(matrix.T @ matrix, present=2, costs=np.full(8, 4), budget=100, additions=8, floor=20 / 2000)
+    assert found.kept.tolist() == [2, 5, 6]
+    assert found.weights == pytest.approx(np.linalg.lstsq(columns[:, [2, 5, 6]], matrix[:, -1])[0], rel=1e-3)
+    assert choose(matrix.T @ matrix, 2, np.full(8, 4), 8, 8, 0).kept.tolist() == [2, 5]
+
+
+def test_recorded_runs_are_complete():
+    reports = list((Path(__file__).parents[1] / "runs/reference").rglob("report.json"))
+    assert len(reports) > 10
+    for path in reports:
+        report, settings = json.loads(path.read_text()), load_settings(path.with_name("config.toml"))
+        assert report["generation"] == settings.generations or report["games"] >= settings.max_games > 0
+        assert load_player(path.parent).size == report["size"]

@@ -1,0 +1,105 @@
+import json
+import os
+import re
+import shlex
+
+import pytest
+from samples import ROOT, TINY_GP, as_flags, run_command, scored
+
+from gpgammon import GpgammonError, evolve, load_player, load_primitives, save_player
+from gpgammon.exports.python import python_module
+from gpgammon.gp.sets import built_in_folder
+from gpgammon.players.trees import simplified, trees_of
+
+HEAD = "from gpgammon.primitives import *\nprimitives = Primitives(extends='paper')\n"
+
+
+def test_the_tutorial_runs_as_written(cli, tmp_path):
+    tutorial = (ROOT / "docs/primitives.md").read_text().split("## Tutorial")[1].split("\n## ")[0]
+    (tmp_path / "mine.py").write_text(re.search(r"```python\n(.*?)```", tutorial, re.S)[1])
+    commands = re.findall(r"^gpgammon (.*)", tutorial, re.M)
+    assert len(commands) >= 3
+    printed = [cli(*shlex.split(command)).out for command in commands]
+    assert any("Home-Points" in text for text in printed)
+
+
+def test_the_example_computes_what_it_says_and_exports(lisp_player):
+    load_primitives(built_in_folder() / "example.py")
+    player = lisp_player("(Add (Max Home-Points Enemy-Pip) (Max (Player-Spare 19) 0.5))")
+    exec(python_module(trees_of(player)), module := {})
+    assert simplified(player).size == player.size
+    for own, enemy, race, score in scored(player, 60):
+        pips = sum(point * n for point, n in enumerate(enemy, 1))
+        expected = 0 if race else max(sum(n > 1 for n in own[:6]) / 6, pips / 167) + max(own[5] == 3, 0.5)
+        assert score == pytest.approx(expected) == module["score"](own, enemy, race)
+
+
+def test_a_copy_of_the_papers_set_with_entries_removed(tmp_path):
+    source = (built_in_folder() / "paper.py").read_text()
+    source = source.replace('"If", "Greater", "Smaller", "And", "Or", "Not"', "").replace(
+        '@primitives.terminal("Enemy-Pip")', ""
+    )
+    (tmp_path / "less.py").write_bytes(source.replace("\n", "\r\n").encode("utf-8-sig"))
+    run = evolve("paper", settings={**TINY_GP, "primitives": load_primitives("less.py")})
+    snapshots = "".join(path.read_text() for path in run.folder.glob("snapshots/*"))
+    assert "(Add" in snapshots
+    assert not re.search(r"\(If|Enemy-Pip", snapshots)
+
+
+def test_data_never_runs_code_that_it_names(cli, tmp_path):
+    (tmp_path / "trap.py").write_text(HEAD + "open('ran', 'w').close()\n")
+    player = {
+        "format": "gpgammon-player",
+        "version": 1,
+        "kind": "tree",
+        "primitives": "trap.py",
+        "contact": "1",
+        "race": "1",
+    }
+    (tmp_path / "player.json").write_text(json.dumps(player))
+    (tmp_path / "player.lisp").write_text('(primitives "./trap.py") (contact 1) (race 1)')
+    (tmp_path / "run.toml").write_text('primitives = "trap.py"')
+    for arguments in (("show", "player.json"), ("compare", "player.lisp"), ("evolve", "run.toml")):
+        assert "needs the primitives file 'trap.py'" in cli(*arguments, ok=False).err
+    assert not os.path.exists("ran")
+    cli("evolve", "run.toml", "--primitives", "trap.py", *as_flags(TINY_GP))
+    assert os.path.exists("ran")
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("def broken(:", "line 3"),
+        ("import no_such_module", "line 3: ModuleNotFoundError"),
+        ("primitives = None", "must define `primitives"),
+        ("primitives.use('Div')", "not a standard function"),
+        ("@primitives.terminal('Two Words')\ndef f(p, e): return 1", "cannot be a name"),
+        ("@primitives.terminal('Enemy-Pip')\ndef f(p, e): return 1", "registered twice"),
+        ("@primitives.terminal('T')\ndef f(p): return 1", "2 argument"),
+        ("@primitives.terminal('T')\ndef f(p, e): return 'high'", "T does not give a number"),
+        ("@primitives.terminal('T')\ndef f(p, e): return p.typo", "T does not give a number: AttributeError"),
+        (
+            "import json\n@primitives.terminal('T')\ndef f(p, e): return json.loads('1')",
+            "line 4: T cannot be compiled: .*loads",
+        ),
+    ],
+)
+def test_a_bad_primitive_is_refused_when_it_is_registered(source, message, tmp_path):
+    (tmp_path / "bad.py").write_text(HEAD + source)
+    with pytest.raises(GpgammonError, match=f"bad.py.*{message}"):
+        load_primitives("bad.py")
+
+
+def test_an_edit_never_runs_stale_code(tmp_path, lisp_player):
+    (tmp_path / "mine.py").write_text(
+        HEAD + "import os\nSCALE = float(os.environ.get('SCALE', 1))\ndef helper(): return SCALE\n"
+        "@primitives.terminal('T')\ndef f(p, e): return helper()"
+    )
+    load_primitives("mine.py")
+    save_player(lisp_player("T"), "player.json")
+    for scale in (2, 3):
+        arguments = "hint", "4HPwATDgc/ABMA", "31", "--player", "player.json", "--json", "--primitives", "mine.py"
+        assert json.loads(run_command(*arguments, env={**os.environ, "SCALE": str(scale)}).stdout)[0]["score"] == scale
+    (tmp_path / "mine.py").write_text(HEAD + "@primitives.terminal('T')\ndef f(p, e): return 4")
+    load_primitives("mine.py")
+    assert {score for _, _, race, score in scored(load_player("player.json")) if not race} == {4}

@@ -1,0 +1,164 @@
+import math
+from itertools import groupby
+from random import Random
+
+import pytest
+import reference
+from hypothesis import given
+from hypothesis.strategies import integers
+from samples import decisions, random_player, scored
+
+from gpgammon import Position
+from gpgammon.gp import variation
+from gpgammon.gp.nodes import PHASES
+from gpgammon.gp.printing import lisp, one_line
+from gpgammon.gp.reading import read_tree
+from gpgammon.gp.sets import language_named
+from gpgammon.gp.simplify import simplify
+from gpgammon.players.trees import simplified, trees_of
+
+SEEDS = integers(0, 10**6)
+
+
+def contact_tree(text):
+    return read_tree(text, language_named("paper"), "contact", "test")
+
+
+@given(SEEDS)
+def test_compiled_trees_equal_the_reference(seed):
+    player = random_player(seed)
+    forms = dict(reference.parse(lisp(*trees_of(player).values())))
+    for own, enemy, race, score in scored(player, seed=seed):
+        assert score == pytest.approx(reference.evaluate(forms["race" if race else "contact"], own, enemy), 1e-9, 1e-9)
+
+
+@pytest.mark.parametrize("name", reference.PAPER)
+def test_each_paper_terminal_equals_the_reference(name, lisp_player):
+    is_query = reference.PAPER[name].__code__.co_argcount == 3
+    for text in [f"({name} {location})" for location in range(26)] if is_query else [name]:
+        player = lisp_player("0", text) if name == "Player-Position" else lisp_player(text)
+        for own, enemy, race, score in scored(player, 15 if is_query else 400):
+            if race == (name == "Player-Position"):
+                assert score == pytest.approx(reference.evaluate(reference.parse(text)[0], own, enemy), abs=1e-12)
+
+
+def made(side, low, high):
+    return sum(n >= 2 for n in side[low - 1 : high])
+
+
+EXTENDED = {
+    "Hit-Chance": lambda p, e: sum(map(bool, reference.shots(p, e))) / 36,
+    "Pips-At-Risk": lambda p, e: sum(max(hit, default=0) for hit in reference.shots(p, e)) / 36 / 12,
+    "Player-Board": lambda p, e: made(p, 1, 6) ** 2 / 36,
+    "Enemy-Prime": lambda p, e: min(6, max(sum(run) for _, run in groupby(n >= 2 for n in e[:24]))) / 6,
+    "Player-Back": lambda p, e: sum(p[18:]) / 4,
+    "Still-Contact": lambda p, e: not reference.is_race(p, e),
+    "Crossovers": lambda p, e: sum(n * math.ceil(point / 6) for point, n in enumerate(p[:24], 1)),
+    "Pips-To-Home": lambda p, e: sum(n * max(point - 6, 0) for point, n in enumerate(p[:24], 1)),
+}
+
+
+@pytest.mark.parametrize("name", EXTENDED)
+def test_extended_terminals_mean_what_they_say(name, lisp_player):
+    in_race = language_named("extended").by_name[name.lower()].phases == ("race",)
+    for own, enemy, race, score in scored(lisp_player("0", name) if in_race else lisp_player(name), 200):
+        if race == in_race:
+            assert score == pytest.approx(float(EXTENDED[name](own, enemy)))
+
+
+def test_each_compiled_terminal_equals_its_python_and_steady_ones_are_steady(lisp_player):
+    for definition in language_named("extended").definitions:
+        if definition.role == "terminal":
+            in_race = definition.phases == ("race",)
+            player = lisp_player("0", definition.name) if in_race else lisp_player(definition.name)
+            for before, dice in [each for each in decisions(80) if each[0].is_race == in_race]:
+                ranked = player.rank(before, dice)
+                assert not definition.steady or len({score for _, score in ranked}) <= 1
+                for after, score in ranked[:2]:
+                    assert score == pytest.approx(float(definition.python(*after.swapped().sides()))), definition.name
+
+
+def test_nan_ranks_last(lisp_player):
+    player = lisp_player("(If (Player-Blocked 20) (Mul 0 (Mul 1e300 (Mul 1e300 Player-Pip))) -5)")
+    scores = [score for _, score in player.rank(Position.opening(), (3, 1))]
+    assert scores[:-1] == [-5] * 15
+    assert math.isnan(scores[-1])
+
+
+def test_a_huge_term_that_is_absent_does_not_swallow_a_small_one(lisp_player):
+    player = lisp_player("(Add (Mul 1e30 (Player-Tower 2)) (Mul 0.001 (Player-Blocked 20)))")
+    assert player.rank(Position.opening(), (3, 1))[0][1] == pytest.approx(0.001)
+
+
+@given(SEEDS)
+def test_every_operator_keeps_types_and_limits(seed):
+    rng, language = Random(seed), language_named("paper")
+    limits, phase = variation.Limits(rng.randint(1, 8), rng.randint(1, 60)), rng.choice(PHASES)
+    one, other = (variation.full_tree(language, phase, limits.levels, limits, rng) for _ in range(2))
+    for _ in range(10):
+        parent, text = one, one_line(one)
+        one, other = variation.crossover(one, other, limits, rng)
+        mutant = variation.point_mutation(one, phase, 4, limits, rng)
+        nudged = variation.mutate_erc(mutant, 0.3, 5, rng)
+        for tree in (one, other, mutant, nudged):
+            assert len(tree) <= limits.nodes
+            assert tree.height + 1 == tree.outline.levels.max() <= limits.levels
+            assert read_tree(one_line(tree), language, phase, "the reader checks types") == tree
+            assert tree.codes.tolist() == [node.code for node in tree]
+        assert [node.definition for node in nudged] == [node.definition for node in mutant]
+        assert one_line(parent) == text
+        one = nudged
+
+
+def test_initial_trees_are_full():
+    tree = variation.full_tree(language_named("paper"), "contact", 5, variation.Limits(17, 400), Random(1))
+    assert {level for node, level in zip(tree, tree.outline.levels, strict=True) if not node.arity} == {5}
+
+
+def test_constants_and_locations_both_evolve():
+    rng, tree = Random(0), contact_tree("(Mul 2 (Player-Blocked 25))")
+    mutants = [variation.mutate_erc(tree, 0.3, 0.4, rng) for _ in range(200)]
+    assert {mutant[2].location for mutant in mutants} == {24, 25}
+    assert len({mutant[1].number for mutant in mutants}) > 100
+
+
+def test_a_query_in_a_boolean_slot_can_become_a_comparison():
+    rng, tree = Random(0), contact_tree("(If (Player-Blocked 5) 1 2)")
+    mutants = [variation.point_mutation(tree, "contact", 3, variation.Limits(9, 50), rng) for _ in range(200)]
+    assert any(one_line(mutant).startswith("(If (Greater") and one_line(mutant).endswith(" 1 2)") for mutant in mutants)
+
+
+@pytest.mark.parametrize("primitives", ["paper", "extended"])
+@given(SEEDS)
+def test_a_simplified_player_picks_the_same_moves(primitives, seed):
+    player = random_player(seed, primitives)
+    simple = simplified(player)
+    assert simple.size <= player.size
+    for phase, tree in trees_of(simple).items():
+        assert read_tree(one_line(tree), tree.language, phase, "the reader checks types") == tree
+    for before, dice in Random(seed).sample(decisions(400), 25):
+        if scores := dict(player.rank(before, dice)):
+            assert scores[simple.rank(before, dice)[0][0]] == pytest.approx(max(scores.values()), 1e-9, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "simple"),
+    [
+        ("(Add (Mul (Add 1 2) Enemy-Pip) Total-Hit-Prob)", "(Add (Mul 3 Enemy-Pip) Total-Hit-Prob)"),
+        ("(If (Greater 1 2) Player-Pip Enemy-Pip)", "Enemy-Pip"),
+        ("(If (And (Player-Exposed 5) (Player-Blocked 5)) Player-Pip Enemy-Pip)", "Enemy-Pip"),
+        ("(If (Not (Player-Blocked 5)) Player-Pip Enemy-Pip)", "(If (Player-Blocked 5) Enemy-Pip Player-Pip)"),
+        ("(Add (Add Enemy-Pip Player-Pip) (Sub Enemy-Pip Player-Pip))", "Enemy-Pip"),
+        ("(Add 7 (Add Player-Escape (Add (Enemy-Blocked 3) (Mul 4 Enemy-Escape))))", "Enemy-Escape"),
+        ("(If (Enemy-Blocked 3) (Add 2 Enemy-Pip) (Mul 5 Player-Pip))", "(If (Enemy-Blocked 3) Enemy-Pip Player-Pip)"),
+    ],
+)
+def test_simplifying(text, simple):
+    assert one_line(simplify(contact_tree(text))) == simple
+
+
+def test_products_of_sums_are_not_multiplied_out():
+    text = "Enemy-Pip"
+    for index in range(150):
+        text = f"(Mul {text} (Add (Player-Tower {index % 24 + 1}) (Add Player-Pip {index})))"
+    assert len(simplify(contact_tree(text))) <= len(contact_tree(text))
