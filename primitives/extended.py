@@ -95,9 +95,8 @@ def runner_freedom(runner: Side, blocker: Side) -> float:
     return rolls_past(blocks(blocker) >> (BAR + 1 - rearmost(runner)) & 0xFFF) / 36
 
 
-def anchor(side: Side) -> float:
-    held = mirror(blocks(side) & span(18, 24))
-    return min(highest(held), 5) / 5
+def crossovers_to_home(side: Side) -> int:
+    return checkers_on(side, span(7, 24)) + checkers_on(side, span(13, 24)) + checkers_on(side, span(19, 24))
 
 
 # Being hit
@@ -111,7 +110,7 @@ def any_hit(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Near-Hit-Chance")
 def near_hit(player: Side, enemy: Side) -> float:
-    """The same for blots outside the enemy's home board."""
+    """The chance that it can hit a blot outside the enemy's home board."""
     return hit_chance(player, enemy, blots(player) & span(1, 18))
 
 
@@ -133,12 +132,6 @@ def player_blots(player: Side, enemy: Side) -> float:
     return count(blots(player) & behind_enemy(enemy)) / 4
 
 
-@primitives.terminal("Enemy-Blots")
-def enemy_blots(player: Side, enemy: Side) -> float:
-    """The enemy's blots that the player has still to pass, over 4."""
-    return count(blots(enemy) & behind_enemy(player)) / 4
-
-
 @primitives.terminal("Player-Home-Blots")
 def player_home_blots(player: Side, enemy: Side) -> float:
     """The player's blots in its home board, over 2."""
@@ -149,12 +142,6 @@ def player_home_blots(player: Side, enemy: Side) -> float:
 def enemy_home_blots(player: Side, enemy: Side) -> float:
     """The enemy's blots in its home board, over 2."""
     return count(blots(enemy) & HOME) / 2
-
-
-@primitives.terminal("Player-Bar", returns=Query)
-def player_bar(player: Side, enemy: Side) -> float:
-    """The player's checkers on the bar."""
-    return checkers(player, BAR)
 
 
 @primitives.terminal("Enemy-Bar", returns=Query)
@@ -172,9 +159,9 @@ def player_board(player: Side, enemy: Side) -> float:
     return count(blocks(player) & HOME) ** 2 / 36
 
 
-@primitives.terminal("Enemy-Board")
+@primitives.terminal("Enemy-Board", steady=True)
 def enemy_board(player: Side, enemy: Side) -> float:
-    """The same for a checker of the player's."""
+    """The chance that a checker of the player's fails to enter."""
     return count(blocks(enemy) & HOME) ** 2 / 36
 
 
@@ -182,12 +169,6 @@ def enemy_board(player: Side, enemy: Side) -> float:
 def player_prime(player: Side, enemy: Side) -> float:
     """The player's longest run of blocks, over 6."""
     return longest_prime(player) / 6
-
-
-@primitives.terminal("Enemy-Prime")
-def enemy_prime(player: Side, enemy: Side) -> float:
-    """The enemy's longest run of blocks, over 6."""
-    return longest_prime(enemy) / 6
 
 
 @primitives.terminal("Player-Trapped")
@@ -198,7 +179,7 @@ def player_trapped(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Enemy-Trapped")
 def enemy_trapped(player: Side, enemy: Side) -> float:
-    """The same for the enemy's rearmost checker."""
+    """The share of rolls that fail to do so for the enemy's rearmost checker."""
     return 1 - runner_freedom(enemy, player)
 
 
@@ -228,7 +209,7 @@ def attackers(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Enemy-Attackers")
 def enemy_attackers(player: Side, enemy: Side) -> float:
-    """The same for the enemy."""
+    """The enemy's checkers from its 3-point to its 11-point, over 15."""
     return checkers_on(enemy, span(3, 11)) / 15
 
 
@@ -281,13 +262,7 @@ def enemy_rearmost(player: Side, enemy: Side) -> float:
 @primitives.terminal("Player-Anchor", returns=Query)
 def player_anchor(player: Side, enemy: Side) -> float:
     """The player's most advanced anchor: 0 for none, 0.2 on its 24-point, up to 1 from its 20- to its 18-point."""
-    return anchor(player)
-
-
-@primitives.terminal("Enemy-Anchor", returns=Query)
-def enemy_anchor(player: Side, enemy: Side) -> float:
-    """The same for the enemy."""
-    return anchor(enemy)
+    return min(highest(mirror(blocks(player) & span(18, 24))), 5) / 5
 
 
 # Coming home
@@ -318,13 +293,6 @@ def checkers_to_clear(player: Side, enemy: Side) -> float:
     return checkers_on(player, behind_enemy(enemy)) / 15
 
 
-@primitives.terminal("Odd-Rear", returns=Query)
-def odd_rear(player: Side, enemy: Side) -> float:
-    """1 if all the player's checkers are past its 9-point, and the last point holds an odd number."""
-    last = rearmost(player)
-    return (last < 9) & (player.ones >> last)
-
-
 @primitives.terminal("Timing")
 def timing(player: Side, enemy: Side) -> float:
     """The pips that the player can play outside both home boards before it must break something, over 50."""
@@ -338,7 +306,7 @@ def player_off(player: Side, enemy: Side) -> float:
     return checkers(player, OFF) / 15
 
 
-@primitives.terminal("Enemy-Off", returns=Query)
+@primitives.terminal("Enemy-Off", returns=Query, steady=True)
 def enemy_off(player: Side, enemy: Side) -> float:
     """The share of the enemy's checkers that are off."""
     return checkers(enemy, OFF) / 15
@@ -350,11 +318,7 @@ def enemy_off(player: Side, enemy: Side) -> float:
 @primitives.terminal("Crossovers", trees="race")
 def crossovers(player: Side, enemy: Side) -> float:
     """The moves from one quarter of the board to the next, and off, that the player has still to make."""
-    return checkers_on(player, POINTS) + sum_beyond(player)
-
-
-def sum_beyond(side: Side) -> int:
-    return checkers_on(side, span(7, 24)) + checkers_on(side, span(13, 24)) + checkers_on(side, span(19, 24))
+    return checkers_on(player, POINTS) + crossovers_to_home(player)
 
 
 @primitives.terminal("Pips-To-Home", trees="race")
@@ -377,5 +341,6 @@ def gaps(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Gammon-Danger", trees="race", returns=Query)
 def gammon_danger(player: Side, enemy: Side) -> float:
-    """1 if the player has no checker off, and needs about as many crossovers for one as the enemy for all."""
-    return (checkers(player, OFF) == 0) & (sum_beyond(player) + 4 > checkers_on(enemy, POINTS) + sum_beyond(enemy))
+    """1 if the player has no checker off, and its crossovers to home, plus 4, are more than all the enemy's."""
+    enemy_needs = checkers_on(enemy, POINTS) + crossovers_to_home(enemy)
+    return (checkers(player, OFF) == 0) & (crossovers_to_home(player) + 4 > enemy_needs)

@@ -50,7 +50,7 @@ EXTENDED = {
     "Hit-Chance": lambda p, e: sum(map(bool, reference.shots(p, e))) / 36,
     "Pips-At-Risk": lambda p, e: sum(max(hit, default=0) for hit in reference.shots(p, e)) / 36 / 12,
     "Player-Board": lambda p, e: made(p, 1, 6) ** 2 / 36,
-    "Enemy-Prime": lambda p, e: min(6, max(sum(run) for _, run in groupby(n >= 2 for n in e[:24]))) / 6,
+    "Player-Prime": lambda p, e: min(6, max(sum(run) for _, run in groupby(n >= 2 for n in p[:24]))) / 6,
     "Player-Back": lambda p, e: sum(p[18:]) / 4,
     "Still-Contact": lambda p, e: not reference.is_race(p, e),
     "Crossovers": lambda p, e: sum(n * math.ceil(point / 6) for point, n in enumerate(p[:24], 1)),

@@ -19,7 +19,7 @@ from gpgammon.players.player import Player, lowered
 from gpgammon.schema import Schema
 from gpgammon.training.fitting.critic import Critic
 from gpgammon.training.fitting.search import GeneSearch, SearchSettings
-from gpgammon.training.method import Data, dice_seed, numpy_generator
+from gpgammon.training.method import Data, dice_seed, numpy_generator, reward
 from gpgammon.training.settings import Chance
 from gpgammon.training.strategy import EvolutionStrategy, StrategySettings
 
@@ -31,13 +31,13 @@ PLIES_PER_GAME = 56
 
 class LookaheadSettings(Schema):
     plies: int = Field(2, ge=1, le=8)
-    gammon_weight: Chance = 0.3
     trace_decay: Chance = 0.7
     critic_step: float = Field(0.3, gt=0, le=1)
 
 
 class GenesSettings(SearchSettings):
     method: Literal["genes"] = "genes"
+    gammon_weight: Chance = 0.3
     tune_after: int = Field(0, ge=0)
     lookahead: LookaheadSettings = LookaheadSettings()
     strategy: StrategySettings = StrategySettings()
@@ -48,7 +48,7 @@ class Genes(GeneSearch[GenesSettings]):
 
     def __init__(self, settings: GenesSettings, arena: Arena, named: Mapping[str, Player]) -> None:
         super().__init__(settings, arena, named)
-        self.critic = Critic(self.language, settings.lookahead.gammon_weight)
+        self.critic = Critic(self.language, settings.gammon_weight)
         self.tuning: EvolutionStrategy | None = None
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
@@ -101,7 +101,9 @@ class Genes(GeneSearch[GenesSettings]):
 
     def _strategy(self) -> EvolutionStrategy:
         settings = self.settings
-        return EvolutionStrategy(self.player(), settings.strategy, settings.population, self.arena)
+        return EvolutionStrategy(
+            self.player(), settings.strategy, settings.population, settings.gammon_weight, self.arena
+        )
 
     def _play_on(self, boards: np.ndarray, plies: int, rng: Random) -> np.ndarray:
         """The mean outcome for the mover of each board, over the enemy's first rolls."""
@@ -117,7 +119,7 @@ class Genes(GeneSearch[GenesSettings]):
             log_plies=plies if logs else 0,
         )
         self.arena.games += int(games.plies.sum()) // PLIES_PER_GAME
-        outcomes = -self.critic.reward(games.points)
+        outcomes = -reward(games.points, self.settings.gammon_weight)
         if logs:
             going = games.points == 0
             outcomes[going] = (-1) ** plies * self.critic.values(games.log[going, -1], self.arena)

@@ -83,6 +83,12 @@ def describe_teacher(teacher: Player) -> str:
     return "a teacher" + (f" that learned from {teacher.learned_from}" if teacher.learned_from else "")
 
 
+def reward(points: np.ndarray, gammon_weight: float) -> np.ndarray:
+    """What games are worth in training: 1 for a win, and `gammon_weight` for each further point."""
+    sign = np.sign(points)
+    return np.asarray(sign + gammon_weight * (points - sign))
+
+
 def derive_seed(*parts: int | str) -> int:
     """A seed for one purpose. Different purposes get unrelated dice."""
     return int.from_bytes(hashlib.blake2b(repr(parts).encode(), digest_size=6).digest())

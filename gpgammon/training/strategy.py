@@ -18,12 +18,13 @@ from gpgammon.players.networks import MAX_WEIGHT, GraphPlayer, NetworkPlayer
 from gpgammon.players.player import Player, lowered
 from gpgammon.players.trees import TreePlayer, trees_of
 from gpgammon.schema import Schema
-from gpgammon.training.method import Data, dice_seed, numpy_generator, pack_array, unpack_array
+from gpgammon.training.method import Data, dice_seed, numpy_generator, pack_array, reward, unpack_array
 from gpgammon.training.settings import Games
 
 _SAMPLE_GAMES = 100
 _SAMPLE_ROLLS = 1200
 _BATCH = 32
+_SMALL = 0.2
 
 
 class StrategySettings(Schema):
@@ -34,8 +35,11 @@ class StrategySettings(Schema):
 
 
 class EvolutionStrategy:
-    def __init__(self, start: Player, settings: StrategySettings, draws: int, arena: Arena) -> None:
+    def __init__(
+        self, start: Player, settings: StrategySettings, draws: int, gammon_weight: float, arena: Arena
+    ) -> None:
         self.start, self.settings, self.draws, self.arena = start, settings, draws, arena
+        self.gammon_weight = gammon_weight
         self.numbers, self.build = numbers_of(start)
         self.average, self.noise = self.numbers.copy(), np.zeros(len(self.numbers))
         self.steps = 0
@@ -61,11 +65,13 @@ class EvolutionStrategy:
             noise = draws.standard_normal((min(_BATCH, self.draws - done), len(self.numbers))) * self.noise
             variants = [[lowered(self.build(self.numbers + sign * row)) for sign in (1, -1)] for row in noise]
             pairings = [Pairing(plus, minus, settings.games, dice_seed(rng)) for plus, minus in variants]
-            margins = self.arena.play(pairings).points.reshape(len(noise), -1).sum(axis=1)
+            margins = reward(self.arena.play(pairings).points, self.gammon_weight).reshape(len(noise), -1).sum(axis=1)
             pull += (margins[:, None] * noise).sum(axis=0)
         # Divided by the count of numbers, the strength that is lost to the noise of the dice is the same for any.
-        played = self.steps * self.draws * settings.games
-        rate = settings.step / max(1, int(np.count_nonzero(self.noise))) / (1 + played / settings.half_life) ** 0.5
+        # The generation's games are added to that, so that no step can go further than the noise has looked.
+        games = self.draws * settings.games
+        rate = 1 / (np.count_nonzero(self.noise) / settings.step + games)
+        rate /= (1 + self.steps * games / settings.half_life) ** 0.5
         self.numbers = np.clip(self.numbers + rate * pull, -MAX_WEIGHT, MAX_WEIGHT)
         self.steps += 1
         self.average += (self.numbers - self.average) * 3 / (self.steps + 2)
@@ -92,8 +98,7 @@ class EvolutionStrategy:
                 numbers[index] += change
                 effect = np.sqrt(np.nanmean(decisions.centred(decisions.scores(self.build(numbers)) - base) ** 2))
                 if effect > 1e-9 * spread:
-                    # The cap keeps a constant that barely matters near where it does so.
-                    scales[index] = change * min(1 / effect, 100 / spread)
+                    scales[index] = change / effect
         return np.nan_to_num(scales, posinf=0)
 
     def _calibrated(self, scales: np.ndarray, decisions: Decisions, draws: np.random.Generator) -> np.ndarray:
@@ -101,16 +106,17 @@ class EvolutionStrategy:
         if not scales.any():
             return scales
         own = decisions.choices(decisions.scores(self.start))
-        probes = draws.standard_normal((4, len(scales))) * scales
-        # No number should be shaken by much more than the size of the largest.
-        high = np.log2(2 * max(np.abs(self.numbers).max(), 0.1) / np.median(scales[scales > 0]))
-        low = high - 24
+        probes = draws.standard_normal((4, len(scales)))
+        # A number that is shaken far enough to change sign is driven away from that cliff, not toward its best value.
+        limits = np.maximum(np.abs(self.numbers), _SMALL) / 2
+        high = np.log2(np.median(limits[scales > 0] / scales[scales > 0])) + 4
+        low = high - 16
         for _ in range(9):
             middle = (low + high) / 2
-            variants = (self.build(self.numbers + 2**middle * probe) for probe in probes)
+            variants = (self.build(self.numbers + np.minimum(scales * 2**middle, limits) * probe) for probe in probes)
             changed = np.mean([decisions.choices(decisions.scores(variant)) != own for variant in variants])
             low, high = (middle, high) if changed < self.settings.changed_moves else (low, middle)
-        return np.asarray(scales * 2**high)
+        return np.asarray(np.minimum(scales * 2**high, limits))
 
 
 def numbers_of(player: Player) -> tuple[np.ndarray, Callable[[np.ndarray], Player]]:

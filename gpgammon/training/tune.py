@@ -7,16 +7,23 @@ from typing import Literal
 from pydantic import Field
 
 from gpgammon.engine.arena import Arena
+from gpgammon.engine.scorer import MAX_NODES
 from gpgammon.errors import GpgammonError
+from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
+from gpgammon.gp.nodes import Node
+from gpgammon.gp.tree import MAX_LEVELS, Tree
 from gpgammon.players.player import Player
+from gpgammon.players.trees import TreePlayer, trees_of
 from gpgammon.training.method import Data, Method
-from gpgammon.training.settings import BenchmarkSettings, Settings
+from gpgammon.training.settings import BenchmarkSettings, Chance, Settings
 from gpgammon.training.strategy import EvolutionStrategy, StrategySettings
 
 
 class TuneSettings(Settings):
     method: Literal["tune"] = "tune"
     population: int = Field(200, ge=1, le=10**5)
+    gammon_weight: Chance = 0.3
+    weigh_terms: bool = True
     strategy: StrategySettings = StrategySettings()
     benchmark: BenchmarkSettings = BenchmarkSettings(every=20, players=1, games=4000, picks_champion=False)
 
@@ -29,9 +36,11 @@ class Tune(Method[TuneSettings]):
         start = self.only_starter()
         if start is None:
             raise GpgammonError("tune needs a player to improve: add --start PLAYER")
-        self.strategy = EvolutionStrategy(start, settings.strategy, settings.population, arena)
+        if settings.weigh_terms and isinstance(start, TreePlayer):
+            start = _with_weights(start)
+        self.strategy = EvolutionStrategy(start, settings.strategy, settings.population, settings.gammon_weight, arena)
         if not len(self.strategy.numbers):
-            raise GpgammonError(f"{start.name} has no constants to tune")
+            raise GpgammonError(f"{settings.start[0]} has no constants to tune")
 
     def begin(self, rng: Random) -> None:
         pass
@@ -49,3 +58,24 @@ class Tune(Method[TuneSettings]):
 
     def load(self, data: Data) -> None:
         self.strategy.load(data)
+
+
+def _with_weights(player: TreePlayer) -> TreePlayer:
+    """The same player, with the unwritten weight of 1 put before each term of a sum, where there is room."""
+
+    def weighed(tree: Tree) -> Tree:
+        one = [tree.language.node(MUL), tree.language.constant(1)]
+
+        def visit(node: Node, arguments: list[tuple[list[Node], bool]]) -> tuple[list[Node], bool]:
+            """A sub-tree's nodes, and whether its constants can scale it already."""
+            is_sum = node.definition in (ADD, SUB)
+            nodes = [node]
+            for part, scalable in arguments:
+                nodes += one + part if is_sum and not scalable else part
+            is_scaled = node.definition is MUL and any(scalable for _, scalable in arguments)
+            return nodes, is_sum or is_scaled or node.definition is CONSTANT
+
+        result = Tree(tree.fold(visit)[0], tree.language)
+        return result if len(result) <= MAX_NODES and result.levels <= MAX_LEVELS else tree
+
+    return TreePlayer(*map(weighed, trees_of(player).values()))

@@ -16,7 +16,7 @@ from gpgammon.gp.tree import Tree, weighted_sum
 from gpgammon.players.decisions import logged
 from gpgammon.training.fitting.regression import Lessons, solve, total_gram
 from gpgammon.training.genomes import pack_trees, unpack_trees
-from gpgammon.training.method import Data
+from gpgammon.training.method import Data, reward
 
 _BATCH = 16_384
 
@@ -28,10 +28,6 @@ class Critic:
         self.language, self.gammon_weight = language, gammon_weight
         self.limit = 1.02 + 1.2 * gammon_weight
         self.trees = [weighted_sum([], language)] * 2
-
-    def reward(self, points: np.ndarray) -> np.ndarray:
-        sign = np.sign(points)
-        return np.asarray(sign + self.gammon_weight * (points - sign))
 
     def values(self, boards: np.ndarray, arena: Arena) -> np.ndarray:
         """What the side that has just moved can expect."""
@@ -93,7 +89,7 @@ class Critic:
         estimates = np.zeros(entries.shape)
         estimates[entries] = values
         finished = np.flatnonzero((games.points != 0) & (games.plies <= entries.shape[1]))
-        estimates[finished, games.plies[finished] - 1] = self.reward(np.abs(games.points[finished]))
+        estimates[finished, games.plies[finished] - 1] = reward(np.abs(games.points[finished]), self.gammon_weight)
         returns = estimates.copy()
         for ply in reversed(range(entries.shape[1] - 1)):
             goes_on = entries[:, ply + 1]
