@@ -1,4 +1,5 @@
 import json
+import random
 from pathlib import Path
 from random import Random
 from types import SimpleNamespace
@@ -81,7 +82,7 @@ def test_methods_learn(preset, settings, floor):
 
 def test_tuning_repairs_a_bad_constant(lisp_player):
     before = lisp_player(
-        "(Sub (Sub (Mul 3 Enemy-Pip) Enemy-Escape) (Mul 0.005 Total-Hit-Prob))", "(Player-Position 25)"
+        "(Sub (Sub (Mul 3 Enemy-Pip) Enemy-Escape) (Mul 0.5 Total-Hit-Prob))", "(Player-Position 25)"
     )
     run = evolve("tune", settings={**BRIEF, "start": "typed.lisp", "generations": 20, "population": 60})
     assert compare(run.champion, before, games=4000).win_rate_ci[0] > 0.52
@@ -175,10 +176,14 @@ def test_against_a_foil_the_challenger_must_win_where_the_champion_loses(result,
 
 def test_neat_players_equal_neat_pythons_own_activation():
     made = method("neat", population=6, add_node=1, add_link=1, weight_sigma=0.2)
-    for generation in range(1, 16):
+    for generation in range(1, 4):
         made.step(generation, Random(generation))
-    assert max(len(genome.nodes) for genome in made.genomes.values()) > 5
+    random.seed(0)
     for genome in made.genomes.values():
+        for _ in range(8):
+            genome.mutate_add_node(made.config.genome_config)
+            genome.mutate_add_connection(made.config.genome_config)
+        assert len(genome.nodes) > 5
         network = neat.nn.FeedForwardNetwork.create(genome, made.config)
         for own, enemy, race, score in scored(player_of(genome), 5):
             assert score == pytest.approx(
@@ -187,7 +192,7 @@ def test_neat_players_equal_neat_pythons_own_activation():
 
 
 def test_td_updates_equal_numpy():
-    made = method("td", games=1, learning_rate=0.05, **{"network.hidden": 3})
+    made = method("td", games=1, learning_rate=0.05, trace_decay=0.7, **{"network.hidden": 3})
     first, second = (layer.astype(float) for layer in made.shape.layers(made.weights))
     games = self_play(made.best(1)[0], 1, Random(5).getrandbits(62), Arena(1))
     assert games.plies[0] <= games.log.shape[1]

@@ -119,7 +119,8 @@ def test_two_damaged_checkpoints_are_an_error_and_nothing_is_lost():
 
 
 def test_a_full_disk_keeps_the_last_good_checkpoint(monkeypatch):
-    folder = evolve("paper", settings={**EVERY_STEP, "generations": 2}).folder
+    settings = {**EVERY_STEP, "benchmark.every": 3}
+    folder = evolve("paper", settings={**settings, "generations": 3}).folder
     good = (folder / LATEST).read_bytes()
 
     def full(_descriptor):
@@ -129,7 +130,7 @@ def test_a_full_disk_keeps_the_last_good_checkpoint(monkeypatch):
         resume(folder, generations=6, on_progress=lambda _: patch.setattr(os, "fsync", full))
     assert (folder / PREVIOUS).read_bytes() == good
     assert not list(folder.rglob("*.part"))
-    assert outcome(resume(folder).folder) == outcome(evolve("paper", settings=EVERY_STEP).folder)
+    assert outcome(resume(folder).folder) == outcome(evolve("paper", settings=settings).folder)
 
 
 def test_an_edited_config_is_not_resumed():

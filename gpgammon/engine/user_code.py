@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import re
+import sys
 import types
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -77,7 +78,7 @@ def _around(function: Callable[..., Any], source: str, loop: Callable[..., int],
 def _dependencies(value: Any, seen: set[int]) -> Iterator[Any]:
     """A function, and all that it reads from outside itself. The engine's own code has a key of its own."""
     value = getattr(value, "py_func", value)
-    if id(value) in seen or (inspect.isfunction(value) and value.__module__.startswith(_ENGINE)):
+    if id(value) in seen or (inspect.isfunction(value) and _is_not_the_users(value.__module__)):
         return
     seen.add(id(value))
     yield value
@@ -88,6 +89,10 @@ def _dependencies(value: Any, seen: set[int]) -> Iterator[Any]:
             used += [vars(module)[name] for name in names if name in vars(module)]
         for found in (*used, *(cell.cell_contents for cell in value.__closure__ or ())):
             yield from _dependencies(found, seen)
+
+
+def _is_not_the_users(module: str) -> bool:
+    return module.startswith(_ENGINE) or module.partition(".")[0] in sys.stdlib_module_names
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

@@ -144,7 +144,7 @@ class DaskExecutor(Executor):
             raise GpgammonError(
                 "--cluster needs Dask. Run: pip install distributed (the extra 'gpgammon[dask]')"
             ) from None
-        self._distributed, self._address = distributed, address
+        self._address = address
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -159,7 +159,8 @@ class DaskExecutor(Executor):
             while True:
                 self.check()
                 with suppress(TimeoutError):
-                    self._distributed.wait(futures, _POLL_SECONDS)
+                    for future in futures:
+                        future.exception(_POLL_SECONDS)
                     return list(self._client.gather(futures))
         except GpgammonError:
             raise

@@ -56,7 +56,6 @@ class Genes(GeneSearch[GenesSettings]):
             return super().step(generation, rng)
         if self.tuning is None:
             self.tuning = self._strategy()
-            self.tuning.begin(rng)
             self.lessons = {phase: [] for phase in self.lessons}
         return self.tuning.step(rng)
 

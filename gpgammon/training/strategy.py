@@ -30,36 +30,25 @@ _SMALL = 0.2
 class StrategySettings(Schema):
     games: Games = 16
     changed_moves: float = Field(0.25, gt=0, lt=1)
-    step: float = Field(0.1, gt=0, le=100)
-    half_life: int = Field(100_000, ge=1)
+    step: float = Field(0.2, gt=0, le=100)
+    half_life: int = Field(500_000, ge=1)
+    resize_every: int = Field(200_000, ge=1)
 
 
 class EvolutionStrategy:
     def __init__(
         self, start: Player, settings: StrategySettings, draws: int, gammon_weight: float, arena: Arena
     ) -> None:
-        self.start, self.settings, self.draws, self.arena = start, settings, draws, arena
-        self.gammon_weight = gammon_weight
+        self.settings, self.draws, self.gammon_weight, self.arena = settings, draws, gammon_weight, arena
         self.numbers, self.build = numbers_of(start)
         self.average, self.noise = self.numbers.copy(), np.zeros(len(self.numbers))
         self.steps = 0
 
-    def begin(self, rng: Random) -> None:
-        """Size the noise: alike in effect for each constant, and in all enough to change a set share of moves."""
-        draws = numpy_generator(rng)
-        games = self_play(self.start, _SAMPLE_GAMES, dice_seed(rng), self.arena)
-        if not isinstance(self.start, TreePlayer):
-            everything = np.ones(len(self.numbers))
-            self.noise = self._calibrated(everything, draw_decisions(games, _SAMPLE_ROLLS, draws), draws)
-            return
-        in_race = np.arange(len(self.numbers)) >= np.count_nonzero(trees_of(self.start)["contact"].codes == 0)
-        for race in (False, True):
-            decisions = draw_decisions(games, _SAMPLE_ROLLS, draws, race)
-            if len(decisions.before):
-                self.noise += self._calibrated(self._equal_effects(in_race == race, decisions), decisions, draws)
-
     def step(self, rng: Random) -> dict[str, float]:
         settings, draws = self.settings, numpy_generator(rng)
+        games = self.draws * settings.games
+        if self.steps % max(settings.resize_every // games, 1) == 0:
+            self.noise = self._sized_noise(rng)
         pull = np.zeros(len(self.numbers))
         for done in range(0, self.draws, _BATCH):
             noise = draws.standard_normal((min(_BATCH, self.draws - done), len(self.numbers))) * self.noise
@@ -68,9 +57,8 @@ class EvolutionStrategy:
             margins = reward(self.arena.play(pairings).points, self.gammon_weight).reshape(len(noise), -1).sum(axis=1)
             pull += (margins[:, None] * noise).sum(axis=0)
         # Divided by the count of numbers, the strength that is lost to the noise of the dice is the same for any.
-        # The generation's games are added to that, so that no step can go further than the noise has looked.
-        games = self.draws * settings.games
-        rate = 1 / (np.count_nonzero(self.noise) / settings.step + games)
+        # A share of the generation's games is added to that, so that a large one cannot overshoot.
+        rate = 1 / (np.count_nonzero(self.noise) / settings.step + games / 10)
         rate /= (1 + self.steps * games / settings.half_life) ** 0.5
         self.numbers = np.clip(self.numbers + rate * pull, -MAX_WEIGHT, MAX_WEIGHT)
         self.steps += 1
@@ -88,9 +76,22 @@ class EvolutionStrategy:
         self.steps = int(data["steps"])
         self.numbers, self.average, self.noise = unpack_array(data["arrays"]).reshape(3, len(self.numbers))
 
+    def _sized_noise(self, rng: Random) -> np.ndarray:
+        """Noise that is alike in effect for each constant, and in all enough to change a set share of moves."""
+        draws, player, noise = numpy_generator(rng), self.build(self.numbers), np.zeros(len(self.numbers))
+        games = self_play(player, _SAMPLE_GAMES, dice_seed(rng), self.arena)
+        if not isinstance(player, TreePlayer):
+            return self._calibrated(np.ones(len(noise)), draw_decisions(games, _SAMPLE_ROLLS, draws), draws)
+        in_race = np.arange(len(noise)) >= np.count_nonzero(trees_of(player)["contact"].codes == 0)
+        for race in (False, True):
+            decisions = draw_decisions(games, _SAMPLE_ROLLS, draws, race)
+            if len(decisions.before):
+                noise += self._calibrated(self._equal_effects(in_race == race, decisions), decisions, draws)
+        return noise
+
     def _equal_effects(self, chosen: np.ndarray, decisions: Decisions) -> np.ndarray:
         """For each chosen constant, the change that shifts plays' scores apart by 1. Zero if it has no effect."""
-        base, scales = decisions.scores(self.start), np.zeros(len(self.numbers))
+        base, scales = decisions.scores(self.build(self.numbers)), np.zeros(len(self.numbers))
         with np.errstate(all="ignore"):
             spread = np.nanmean(np.abs(decisions.centred(base)))
             for index in np.flatnonzero(chosen):
@@ -105,7 +106,7 @@ class EvolutionStrategy:
         """Bisect for the multiple of the scales that changes the wanted share of moves."""
         if not scales.any():
             return scales
-        own = decisions.choices(decisions.scores(self.start))
+        own = decisions.choices(decisions.scores(self.build(self.numbers)))
         probes = draws.standard_normal((4, len(scales)))
         # A number that is shaken far enough to change sign is driven away from that cliff, not toward its best value.
         limits = np.maximum(np.abs(self.numbers), _SMALL) / 2

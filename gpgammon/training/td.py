@@ -33,9 +33,9 @@ class _Shape(Schema):
 class TemporalDifferenceSettings(Settings):
     method: Literal["td"] = "td"
     games: int = Field(100, ge=1, le=10**5)
-    trace_decay: Chance = 0.7
-    learning_rate: float = Field(0.03, gt=0, le=10)
-    half_life: int = Field(50_000, ge=1)
+    trace_decay: Chance = 0.0
+    learning_rate: float = Field(0.05, gt=0, le=10)
+    half_life: int = Field(100_000, ge=1)
     initial_weights: float = Field(0.2, ge=0, le=100)
     record_every: int = Field(20, ge=1)
     network: _Shape = _Shape()

@@ -13,7 +13,7 @@ from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
 from gpgammon.gp.nodes import Node
 from gpgammon.gp.tree import MAX_LEVELS, Tree
 from gpgammon.players.player import Player
-from gpgammon.players.trees import TreePlayer, trees_of
+from gpgammon.players.trees import TreePlayer, simplified, trees_of
 from gpgammon.training.method import Data, Method
 from gpgammon.training.settings import BenchmarkSettings, Chance, Settings
 from gpgammon.training.strategy import EvolutionStrategy, StrategySettings
@@ -37,7 +37,7 @@ class Tune(Method[TuneSettings]):
         if start is None:
             raise GpgammonError("tune needs a player to improve: add --start PLAYER")
         if settings.weigh_terms and isinstance(start, TreePlayer):
-            start = _with_weights(start)
+            start = _with_weights(simplified(start))
         self.strategy = EvolutionStrategy(start, settings.strategy, settings.population, settings.gammon_weight, arena)
         if not len(self.strategy.numbers):
             raise GpgammonError(f"{settings.start[0]} has no constants to tune")
@@ -46,8 +46,6 @@ class Tune(Method[TuneSettings]):
         pass
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
-        if generation == 1:
-            self.strategy.begin(rng)
         return self.strategy.step(rng)
 
     def best(self, count: int) -> list[Player]:
