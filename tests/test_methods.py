@@ -81,9 +81,7 @@ def test_methods_learn(preset, settings, floor):
 
 
 def test_tuning_repairs_a_bad_constant(lisp_player):
-    before = lisp_player(
-        "(Sub (Sub (Mul 3 Enemy-Pip) Enemy-Escape) (Mul 0.5 Total-Hit-Prob))", "(Player-Position 25)"
-    )
+    before = lisp_player("(Sub (Sub (Mul 3 Enemy-Pip) Enemy-Escape) (Mul 0.5 Total-Hit-Prob))", "(Player-Position 25)")
     run = evolve("tune", settings={**BRIEF, "start": "typed.lisp", "generations": 20, "population": 60})
     assert compare(run.champion, before, games=4000).win_rate_ci[0] > 0.52
 

@@ -50,7 +50,9 @@ def draw_board_map(found: BoardMap, title: str, path: Path) -> None:
     colours = matplotlib.colormaps["RdBu"].with_extremes(bad="#f2f2f2")
     with picture(path, 11, 3.7) as figure:
         figure.suptitle(f"What {title} values in contact (the largest is 100; its home board is at the bottom right)")
-        for panel, name, values in zip(figure.subplots(1, len(ROWS)), ROWS, found.values, strict=True):
+        for panel, name, values in zip(
+            figure.subplots(1, len(ROWS), gridspec_kw={"wspace": 0.1}), ROWS, found.values, strict=True
+        ):
             for points, edge, inward in ((TOP, 1, -1), (BOTTOM, -1, 1)):
                 for column, point in enumerate(points):
                     x, value = column + 0.5 * (column > 5), values[point - 1]

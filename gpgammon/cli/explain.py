@@ -37,7 +37,7 @@ def inspect(
     contact = sample_decisions(player, "contact", seed, arena)
     if isinstance(player, TreePlayer):
         say_table(
-            ("tree", "nodes", "depth", "dead nodes", "general terminals", "specific queries", "constants"),
+            ("tree", "nodes", "depth", "dead nodes", "general leaves", "specific leaves", "constants"),
             ((phase, *anatomy(tree)) for phase, tree in trees_of(player).items()),
         )
         say(f"\nKnock-outs: leaves are frozen at their mean, then play {games:,} games against the\nintact player.")

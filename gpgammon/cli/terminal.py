@@ -120,7 +120,7 @@ def prepare(primitives: Sequence[Path] | None = None) -> list[str]:
             if not self.given:
                 self.given = True
                 print(
-                    "Compiling for this machine. It takes up to half a minute, and happens once.",
+                    "Compiling for this machine, in half a minute at most. The result is kept.",
                     file=sys.stderr,
                 )
 

@@ -10,8 +10,8 @@ from gpgammon.engine.arena import Arena
 from gpgammon.engine.scorer import MAX_NODES
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
-from gpgammon.gp.nodes import Node
-from gpgammon.gp.tree import MAX_LEVELS, Tree
+from gpgammon.gp.nodes import Node, Phase
+from gpgammon.gp.tree import MAX_LEVELS, Tree, weighted_sum
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, simplified, trees_of
 from gpgammon.training.method import Data, Method
@@ -24,6 +24,7 @@ class TuneSettings(Settings):
     population: int = Field(200, ge=1, le=10**5)
     gammon_weight: Chance = 0.3
     weigh_terms: bool = True
+    add_leaves: bool = False
     strategy: StrategySettings = StrategySettings()
     benchmark: BenchmarkSettings = BenchmarkSettings(every=20, players=1, games=4000, picks_champion=False)
 
@@ -38,6 +39,8 @@ class Tune(Method[TuneSettings]):
             raise GpgammonError("tune needs a player to improve: add --start PLAYER")
         if settings.weigh_terms and isinstance(start, TreePlayer):
             start = _with_weights(simplified(start))
+        if settings.add_leaves and isinstance(start, TreePlayer):
+            start = _with_every_leaf(start)
         self.strategy = EvolutionStrategy(start, settings.strategy, settings.population, settings.gammon_weight, arena)
         if not len(self.strategy.numbers):
             raise GpgammonError(f"{settings.start[0]} has no constants to tune")
@@ -73,7 +76,20 @@ def _with_weights(player: TreePlayer) -> TreePlayer:
             is_scaled = node.definition is MUL and any(scalable for _, scalable in arguments)
             return nodes, is_sum or is_scaled or node.definition is CONSTANT
 
-        result = Tree(tree.fold(visit)[0], tree.language)
-        return result if len(result) <= MAX_NODES and result.levels <= MAX_LEVELS else tree
+        return _if_it_fits(Tree(tree.fold(visit)[0], tree.language), tree)
 
     return TreePlayer(*map(weighed, trees_of(player).values()))
+
+
+def _with_every_leaf(player: TreePlayer) -> TreePlayer:
+    """The same player, with every leaf of its set added at a weight of 0, where there is room."""
+
+    def widened(phase: Phase, tree: Tree) -> Tree:
+        leaves = weighted_sum([(0.0, [leaf]) for leaf in tree.language.leaves(phase)], tree.language)
+        return _if_it_fits(weighted_sum([(1.0, tree), (1.0, leaves)], tree.language), tree)
+
+    return TreePlayer(*(widened(phase, tree) for phase, tree in trees_of(player).items()))
+
+
+def _if_it_fits(larger: Tree, tree: Tree) -> Tree:
+    return larger if len(larger) <= MAX_NODES and larger.levels <= MAX_LEVELS else tree
