@@ -187,6 +187,7 @@ def test_the_saved_config_holds_every_key():
         (["evolve", "paper", "--out", "file/run"], "cannot create the folder file/run"),
         (["evolve", "missing.toml"], "cannot read missing.toml"),
         (["evolve", "file"], "file is not valid TOML"),
+        (["evolve", os.devnull], "is empty"),
         (["resume", "nowhere"], "no such folder"),
         (["compare", "pubevil"], "Did you mean 'pubeval'?"),
         (["compare", "."], "holds no champion.json"),

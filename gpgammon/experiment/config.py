@@ -84,6 +84,8 @@ def _read(path: Path) -> dict[str, Any]:
     except ValueError as error:
         hint = ". Write a Windows path in single quotes" if "\\" in str(error) or "hex" in str(error) else ""
         raise GpgammonError(f"{path} is not valid TOML: {error}{hint}") from None
+    if not data:
+        raise GpgammonError(f"{path} is empty: it sets no key")
     if "preset" not in data:
         return data
     preset = str(data.pop("preset")).strip().lower()
