@@ -21,6 +21,7 @@ from gpgammon.training.neat_genomes import player_of
 from gpgammon.training.schemes import SCHEMES
 
 SEARCH = {"population": 20, "max_nodes": 80, "lessons.games": 40, "lessons.contact_rolls": 60, "lessons.race_rolls": 30}
+SAME_SHAPE = {"weigh_terms": False, "add_leaves": False}
 SMALL = {"population": 4, "fitness.games": 2}
 CASES = {
     "paper": ("paper", TINY_GP),
@@ -82,8 +83,15 @@ def test_methods_learn(preset, settings, floor):
 
 def test_tuning_repairs_a_bad_constant(lisp_player):
     before = lisp_player("(Sub (Sub (Mul 3 Enemy-Pip) Enemy-Escape) (Mul 0.5 Total-Hit-Prob))", "(Player-Position 25)")
-    run = evolve("tune", settings={**BRIEF, "start": "typed.lisp", "generations": 20, "population": 60})
+    run = evolve("tune", settings={**BRIEF, "start": "typed.lisp", "generations": 20, "population": 60, **SAME_SHAPE})
+    assert run.champion.size == before.size
     assert compare(run.champion, before, games=4000).win_rate_ci[0] > 0.52
+
+
+def test_tuning_starts_from_the_same_moves_with_more_numbers():
+    widened, paper = method("tune", start="gp-paper").best(1)[0], load_player("gp-paper")
+    assert widened.size > paper.size + 600
+    assert compare(widened, paper, games=1000).win_rate == pytest.approx(0.5, abs=0.01)
 
 
 def test_the_benchmarks_opponent_has_no_say_in_a_genes_run():

@@ -24,7 +24,7 @@ class TuneSettings(Settings):
     population: int = Field(200, ge=1, le=10**5)
     gammon_weight: Chance = 0.3
     weigh_terms: bool = True
-    add_leaves: bool = False
+    add_leaves: bool = True
     strategy: StrategySettings = StrategySettings()
     benchmark: BenchmarkSettings = BenchmarkSettings(every=20, players=1, games=4000, picks_champion=False)
 
