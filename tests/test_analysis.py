@@ -134,7 +134,7 @@ def test_the_cycle_search_tells_a_real_cycle_from_noise(edge, held_up):
             return Games(np.where(wins, 1, -1), None, None)
 
     found = re.match(
-        r"(\d+) cycles.* (\d+) held up", studies.champion_grid(players, 400, 0, RockPaperScissors()).findings[0]
+        r"(\d+) seen.* (\d+) held up", studies.champion_grid(players, 400, 0, RockPaperScissors()).findings[0]
     )
     assert int(found[1]) > 5
     assert int(found[2]) == held_up

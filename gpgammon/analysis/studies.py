@@ -42,8 +42,8 @@ def champion_grid(players: Sequence[Player], games: int, seed: int, arena: Arena
         if _holds_up(cycle, players, games, len(cycles[:_MOST_CYCLES]), seed, arena)
     ]
     findings = [
-        f"{len(cycles)} cycles of three appear. The {len(cycles[:_MOST_CYCLES])} clearest were played again "
-        f"on new dice, {_RETEST_FACTOR * games:,} games a match, and {len(real)} held up."
+        f"Cycles of three: {len(cycles)} seen, {len(cycles[:_MOST_CYCLES])} played again on new dice "
+        f"({_RETEST_FACTOR * games:,} games a match), {len(real)} held up."
     ]
     findings += ["A real cycle: " + " beats ".join(names[index] for index in (*cycle, cycle[0])) for cycle in real]
     for back, word in ((1, "the one before"), (2, "the one before that")):
