@@ -90,9 +90,12 @@ def island_speed(turns: int) -> Iterator[Measure]:
         "one process",
     )
     yield from _overheads()
-    few, many = (_timed_run(2, {**settings, "islands": islands}) for islands in (5, 50))
-    yield Measure("50 islands: time", many.seconds / 2, "s/generation", many.seconds / few.seconds, "5 islands")
-    yield Measure("50 islands: memory", many.megabytes, "MB", many.megabytes / few.megabytes, "5 islands")
+    # Five islands are a small sample of trees, whose games may run long or short, so each turn has its own seed.
+    few = [_timed_run(2, {**settings, "islands": 5, "seed": seed}) for seed in range(1, turns + 1)]
+    many = _timed_run(2, {**settings, "islands": 50})
+    times, memories = [many.seconds / run.seconds for run in few], [many.megabytes / run.megabytes for run in few]
+    yield _compared("50 islands: time", many.seconds / 2, "s/generation", times, "5 islands")
+    yield _compared("50 islands: memory", many.megabytes, "MB", memories, "5 islands")
 
 
 def scaling(_turns: int) -> Iterator[Measure]:
