@@ -10,6 +10,8 @@ from gpgammon.analysis.figures import as_count, as_percent, picture
 from gpgammon.analysis.statistics import Z
 
 AXES = {"games": "training games", "seconds": "seconds", "generation": "generation"}
+# A longer legend would hide the curves, so it goes below them.
+_LEGEND_ROWS = 4
 
 
 class Curve(NamedTuple):
@@ -44,7 +46,10 @@ def plot_curves(curves: Sequence[Curve], path: Path, x: str = "games", log: bool
                 panels[1].plot(grid, size.mean(axis=0), **style)
         panels[0].axhline(0.5, color="grey", linewidth=0.8, linestyle=":")
         panels[0].set_ylabel("wins against " + " or ".join(dict.fromkeys(curve.opponent for curve in curves)))
-        panels[0].legend(lines, labels, fontsize=9)
+        if len(groups) > _LEGEND_ROWS:
+            figure.legend(lines, labels, fontsize=9, loc="outside lower center", ncols=3)
+        else:
+            panels[0].legend(lines, labels, fontsize=9)
         as_percent(panels[0].yaxis)
         if sizes:
             panels[1].set(ylabel="nodes in the best", ylim=(0, None))
