@@ -133,7 +133,7 @@ def test_the_cycle_search_tells_a_real_cycle_from_noise(edge, held_up):
             wins = np.random.default_rng([match.seed, one, other]).random(match.games) < chance
             return Games(np.where(wins, 1, -1), None, None)
 
-    found = re.match(
+    found = re.search(
         r"(\d+) seen.* (\d+) held up", studies.champion_grid(players, 400, 0, RockPaperScissors()).findings[0]
     )
     assert int(found[1]) > 5

@@ -173,7 +173,7 @@ def test_pictures(cli, tmp_path):
     for name in ("tree.png", "tree.svg"):
         cli("show", "gp-tiny", "--picture", name)
     assert (tmp_path / "tree.png").read_bytes().startswith(b"\x89PNG")
-    assert "Hit-Chance" in (tmp_path / "tree.svg").read_text()
+    assert "Pips-At-Risk" in (tmp_path / "tree.svg").read_text()
 
 
 @pytest.mark.parametrize("form", ["tree", "infix", "lisp", "python", "latex", "dot"])
