@@ -10,7 +10,7 @@ import pytest
 import reference
 from samples import BRIEF, TINY_GP, outcome, scored
 
-from gpgammon import GpgammonError, compare, evolve, load_player, resume
+from gpgammon import GpgammonError, compare, evolve, load_player, load_primitives, resume
 from gpgammon.engine.arena import Arena
 from gpgammon.experiment.config import load_settings, preset_names
 from gpgammon.experiment.recipe import Recipe
@@ -229,6 +229,8 @@ def test_recorded_runs_are_complete():
     reports = list((Path(__file__).parents[1] / "runs/reference").rglob("report.json"))
     assert len(reports) > 10
     for path in reports:
+        for primitives_file in path.parent.glob("*.py"):
+            load_primitives(primitives_file)
         report, settings = json.loads(path.read_text()), load_settings(path.with_name("config.toml"))
         assert report["generation"] == settings.generations or report["games"] >= settings.max_games > 0
         assert load_player(path.parent).size == report["size"]
