@@ -15,7 +15,10 @@ from gpgammon.engine.jit import inlined, kernel, subroutine
 from gpgammon.engine.machine import Pointer, call, integer, pointer_to, skip
 from gpgammon.engine.program import (
     ACCUMULATE,
+    ACCUMULATE_PRODUCT,
     ADD,
+    ADD_AFFINE,
+    ADD_PRODUCT,
     AFFINE,
     AND,
     CONSTANT,
@@ -189,6 +192,28 @@ def _split_sum(values: _Values, root: int, weights: Pointer, is_term: Pointer, t
 
 
 @subroutine
+def _fuse(values: _Values, root: int, is_term: Pointer, readers: Pointer) -> None:
+    """Let a sum do the work of a product that nothing else reads."""
+    for value in range(root + 1):
+        row = _row(values, value)
+        for field in range(A, B + 1):
+            if row[OP] != ADD or not readers[value]:
+                break
+            part, other = row[field], row[A + B - field]
+            inner = _row(values, part)
+            if readers[part] == 1 and not is_term[part] and (inner[OP] == MUL or inner[OP] == AFFINE):
+                row[OP], row[A], row[B], row[C] = (
+                    ADD_PRODUCT if inner[OP] == MUL else ADD_AFFINE,
+                    other,
+                    inner[A],
+                    inner[B],
+                )
+                for index in range(2):
+                    _numbers(values, value)[index] = _numbers(values, part)[index]
+                readers[part] = 0
+
+
+@subroutine
 def _emit(
     values: _Values, root: int, weights: Pointer, is_term: Pointer, work: Pointer, code: Pointer, pool: Pointer
 ) -> tuple[int, int]:
@@ -199,13 +224,14 @@ def _emit(
             for field in range(A, C + 1):
                 if _row(values, value)[field] != _NONE:
                     readers[_row(values, value)[field]] += 1
+    _fuse(values, root, is_term, readers)
 
     length = pooled = registers = spare = 0
     for value in range(root + 1):
         if not (is_term[value] or readers[value]):
             continue
         row, numbers = _row(values, value), _numbers(values, value)
-        # The target is taken before the arguments are freed: a loop that wrote over them would not vectorise.
+        # The target is taken before the arguments are freed: a user's loop that wrote over them would not vectorise.
         if spare:
             spare -= 1
             register_of[value] = free[spare]
@@ -230,10 +256,14 @@ def _emit(
                     free[spare] = out[field]
                     spare += 1
         if is_term[value]:
-            out = skip(code, length * INSTRUCTION_FIELDS)
-            out[OP], out[A], out[NUMBERS] = ACCUMULATE, register_of[value], pooled
-            pool[pooled] = weights[value]
-            length, pooled = length + 1, pooled + 1
+            if op == MUL and not readers[value]:
+                out[OP] = ACCUMULATE_PRODUCT
+            else:
+                out = skip(code, length * INSTRUCTION_FIELDS)
+                out[OP], out[A] = ACCUMULATE, register_of[value]
+                length += 1
+            out[NUMBERS], pool[pooled] = pooled, weights[value]
+            pooled += 1
             if not readers[value]:
                 free[spare] = register_of[value]
                 spare += 1

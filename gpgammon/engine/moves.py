@@ -27,6 +27,7 @@ from gpgammon.engine.board import (
     read_board,
 )
 from gpgammon.engine.jit import inlined, portable, routine
+from gpgammon.engine.lanes import spread_counts
 from gpgammon.engine.machine import FLOAT64S, INT, INT32S, Pointer
 from gpgammon.engine.plays import Plays, board_after, store
 
@@ -40,6 +41,7 @@ class Turn(NamedTuple):
     open_points: int
     enemy_blots: int
     steps: Pointer
+    next_step: Pointer  # for each point, where in `steps` one more checker's gain lies. It follows the play so far
     plays: Plays
 
 
@@ -66,10 +68,15 @@ def legal_sources(side: Side, die: int, open_points: int) -> int:
 @inlined
 def _advance(turn: Turn, partial: Partial, source: int, die: int) -> Partial:
     target = max(source - die, OFF)
-    leaving = turn.steps[source * COUNTS + checkers(partial.side, source) - 1]
-    landing = turn.steps[target * COUNTS + checkers(partial.side, target)]
+    leaving, landing = turn.steps[turn.next_step[source] - 1], turn.steps[turn.next_step[target]]
     side = move_checker(partial.side, source, target)
     return Partial(side, partial.landed | (1 << target), partial.gain + (landing - leaving))
+
+
+@inlined
+def _count_move(turn: Turn, source: int, die: int, checkers_moved: int) -> None:
+    turn.next_step[source] -= checkers_moved
+    turn.next_step[max(source - die, OFF)] += checkers_moved
 
 
 @inlined
@@ -98,7 +105,11 @@ def _one_move_then(rest: Callable[..., int], level: int) -> Callable[..., int]:
             source = highest(sources)
             sources ^= 1 << source
             after = partial if idle else _advance(turn, partial, source, die)
+            if level > 1:
+                _count_move(turn, source, die, 1 - idle)
             play = rest(turn, after, die, (2 << source) - 1, moves, play)
+            if level > 1:
+                _count_move(turn, source, die, idle - 1)
         return play
 
     return repeat_die
@@ -128,10 +139,12 @@ def _both_dice(turn: Turn, start: Partial, high: int, low: int, play: int) -> in
             partial = _advance(turn, start, source, first)
             allowed = (bit - 1) & ~((bit & same_either_way) >> low) if low_first else 2 * bit - 1
             followers = legal_sources(partial.side, second, turn.open_points) & allowed
+            _count_move(turn, source, first, 1)
             while followers:
                 follower = highest(followers)
                 followers ^= 1 << follower
                 play = _finish(turn, _advance(turn, partial, follower, second), play)
+            _count_move(turn, source, first, -1)
     return play
 
 
@@ -155,7 +168,8 @@ def generate(board: Pointer, high: int, low: int, steps: Pointer, boards: Pointe
     """Store the distinct legal plays from `start` on, each scored by its gain. Returns where they stop."""
     player, enemy = read_board(board)
     plays = Plays(boards, scores)
-    turn = Turn(enemy, POINTS & ~mirror(blocks(enemy)), mirror(blots(enemy)), steps, plays)
+    next_step = spread_counts(player.ones, player.twos, player.fours, player.eights)
+    turn = Turn(enemy, POINTS & ~mirror(blocks(enemy)), mirror(blots(enemy)), steps, next_step, plays)
     partial = Partial(player, 0, 0.0)
     if high != low:
         stop = _both_dice(turn, partial, high, low, start)

@@ -1,15 +1,18 @@
 """The buffer of candidate plays. Each field has its own row, so that loops over plays vectorise."""
 
+import math
 from typing import NamedTuple
 
-from gpgammon.engine.board import SIDE_FIELDS, Side, read_side, write_side
+from gpgammon.engine.bits import highest
+from gpgammon.engine.board import BOARD_FIELDS, SIDE_FIELDS, Side, read_side, write_side
 from gpgammon.engine.jit import inlined
+from gpgammon.engine.lanes import LANES, equal_lanes, largest, load
 from gpgammon.engine.machine import Pointer, skip
 
 # Four moves of a double, chosen with repeats from at most 15 sources: C(18, 4). The record is 2,220.
 MAX_PLAYS = 3060
 # Games that one thread plays side by side, so that a tree scores many candidates for each dispatch.
-TABLES = 16
+TABLES = 32
 # The spare lanes let a loop round its length up to whole vectors.
 CAPACITY = TABLES * MAX_PLAYS + 144
 
@@ -34,15 +37,28 @@ def store(plays: Plays, play: int, player: Side, enemy: Side, score: float) -> N
 
 
 @inlined
+def _lanes_with(scores: Pointer, first: int, stop: int, score: float) -> int:
+    return equal_lanes(load(skip(scores, first)), score) & ((1 << min(stop - first, LANES)) - 1)
+
+
+@inlined
 def best_play(scores: Pointer, start: int, stop: int) -> int:
     """The first play with the highest score. NaN ranks last."""
-    best = start
-    while best < stop - 1 and scores[best] != scores[best]:
-        best += 1
-    top = scores[best]
-    if top != top:
-        return start
-    for play in range(best + 1, stop):
-        best = play if scores[play] > top else best
-        top = scores[play] if scores[play] > top else top
-    return best
+    top = -math.inf
+    for first in range(start, stop, LANES):
+        top = largest(load(skip(scores, first)), stop - first, top)
+    for first in range(start, stop, LANES):
+        tied = _lanes_with(scores, first, stop, top)
+        if tied:
+            return first + highest(tied & -tied)
+    return start
+
+
+@inlined
+def pad(boards: Pointer, stop: int) -> None:
+    """Fill the last block's spare lanes with the last board, so that a terminal only ever sees real ones."""
+    for field in range(BOARD_FIELDS):
+        row = skip(boards, field * CAPACITY + stop)
+        last = row[-1]
+        for lane in range(LANES):
+            row[lane] = last

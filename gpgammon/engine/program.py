@@ -1,13 +1,11 @@
 """The interpreter for lowered trees. Each instruction runs across a block of plays."""
 
-from gpgammon.engine.board import COUNTS, SIDE_CELLS, SIDE_FIELDS, checkers, read_side
+from gpgammon.engine.board import SIDE_CELLS, SIDE_FIELDS
 from gpgammon.engine.jit import inlined, routine
-from gpgammon.engine.machine import FLOAT64S, INT, Pointer, call, float64_at, int64_at, skip
-from gpgammon.engine.plays import CAPACITY
+from gpgammon.engine.lanes import LANES, Lanes, greater, load, same, save, where, where_bit
+from gpgammon.engine.machine import FLOAT64S, INT, Pointer, call, float64_at, int64_at, integer, skip
+from gpgammon.engine.plays import CAPACITY, pad
 from gpgammon.engine.scorer import CODE, CONSTANTS, EVALUATE, LENGTH
-
-LANES = 128
-VECTOR = 16
 
 # Functions of registers.
 ADD, SUB, MUL, IF, GREATER, SMALLER, AND, OR, NOT, CALL = range(10)
@@ -15,6 +13,9 @@ ADD, SUB, MUL, IF, GREATER, SMALLER, AND, OR, NOT, CALL = range(10)
 CONSTANT, QUERY, SHORT_QUERY, TERMINAL = range(10, 14)
 # Made by lowering: `a * scale + shift`, and `score += a * weight`.
 AFFINE, ACCUMULATE = range(14, 16)
+# Two operations in one pass, rounded as they would be apart: `score += (a * b) * weight`, `a + (b * scale + shift)`
+# and `a + b * c`.
+ACCUMULATE_PRODUCT, ADD_AFFINE, ADD_PRODUCT = range(16, 19)
 
 # An instruction is a row of int64. A, B and C are registers; OPERAND is a cell or a function's address;
 # NUMBERS is where its constants start.
@@ -24,7 +25,7 @@ INSTRUCTION_FIELDS = 7
 
 @routine(INT(INT, FLOAT64S, FLOAT64S, FLOAT64S, FLOAT64S, INT))
 def apply_standard(op: int, out: Pointer, a: Pointer, b: Pointer, c: Pointer, lanes: int) -> int:
-    """What the standard functions mean. A function from a primitives file has the same signature."""
+    """The standard functions on arrays, for folding and fitting. A user's function has the same signature."""
     if op == ADD:
         for lane in range(lanes):
             out[lane] = a[lane] + b[lane]
@@ -55,20 +56,41 @@ def apply_standard(op: int, out: Pointer, a: Pointer, b: Pointer, c: Pointer, la
 
 
 @inlined
-def _query(op: int, cell: int, by_count: Pointer, boards: Pointer, out: Pointer, lanes: int) -> None:
+def _low_counts(fields: Pointer, bit: int, by_count: Pointer) -> Lanes:
+    """The value for 0 to 3 checkers, by the two lowest planes."""
+    few, more = (
+        where_bit(fields, bit, same(by_count[1]), same(by_count[0])),
+        where_bit(fields, bit, same(by_count[3]), same(by_count[2])),
+    )
+    return where_bit(skip(fields, CAPACITY), bit, more, few)
+
+
+@inlined
+def _query(op: int, cell: int, by_count: Pointer, boards: Pointer) -> Lanes:
     seat = 1 if cell >= SIDE_CELLS else 0
-    point = (cell - seat * SIDE_CELLS) & 31
-    fields = skip(boards, seat * SIDE_FIELDS * CAPACITY)
+    bit = 1 << (cell - seat * SIDE_CELLS)
+    ones = skip(boards, seat * SIDE_FIELDS * CAPACITY)
+    twos, fours, eights = skip(ones, CAPACITY), skip(ones, 2 * CAPACITY), skip(ones, 3 * CAPACITY)
     if op == SHORT_QUERY:
-        bit = (1 << point) & 0x3FFFFFF
-        none, one, more = by_count[0], by_count[1], by_count[2]
-        for lane in range(lanes):
-            side = read_side(skip(fields, lane), CAPACITY)
-            few = one if side.ones & bit else none
-            out[lane] = more if (side.twos | side.fours | side.eights) & bit else few
-    else:
-        for lane in range(lanes):
-            out[lane] = by_count[checkers(read_side(skip(fields, lane), CAPACITY), point) & (COUNTS - 1)]
+        few, more = where_bit(ones, bit, same(by_count[1]), same(by_count[0])), same(by_count[2])
+        return where_bit(eights, bit, more, where_bit(fours, bit, more, where_bit(twos, bit, more, few)))
+    low = where_bit(fours, bit, _low_counts(ones, bit, skip(by_count, 4)), _low_counts(ones, bit, by_count))
+    high = where_bit(fours, bit, _low_counts(ones, bit, skip(by_count, 12)), _low_counts(ones, bit, skip(by_count, 8)))
+    return where_bit(eights, bit, high, low)
+
+
+@inlined
+def _logic(op: int, a: Lanes, b: Lanes) -> Lanes:
+    true, false = same(1.0), same(0.0)
+    if op == GREATER:
+        return greater(a, b)
+    if op == SMALLER:
+        return greater(b, a)
+    if op == AND:
+        return where(a, where(b, true, false), false)
+    if op == OR:
+        return where(a, true, where(b, true, false))
+    return where(a, false, true)
 
 
 @routine(EVALUATE)
@@ -76,34 +98,41 @@ def run_program(
     scorer: Pointer, all_boards: Pointer, all_scores: Pointer, bounds: Pointer, rolls: int, scratch: int
 ) -> int:
     code, numbers, registers = int64_at(scorer[CODE]), float64_at(scorer[CONSTANTS]), float64_at(scratch)
-    stop = bounds[rolls]
-    for start in range(0, stop, LANES):
-        used = min(LANES, stop - start)
-        # Spare lanes compute rubbish that nobody reads, and save a scalar loop for the remainder.
-        lanes = (used + VECTOR - 1) & -VECTOR
-        boards, scores = skip(all_boards, start), skip(all_scores, start)
+    pad(all_boards, bounds[rolls])
+    for start in range(0, bounds[rolls], LANES):
+        boards, score = skip(all_boards, start), load(skip(all_scores, start))
         for index in range(scorer[LENGTH]):
             instruction = skip(code, index * INSTRUCTION_FIELDS)
-            op, operand = instruction[OP], instruction[OPERAND]
+            op, given = instruction[OP], skip(numbers, instruction[NUMBERS])
             out, a = skip(registers, instruction[TARGET] * LANES), skip(registers, instruction[A] * LANES)
-            given = skip(numbers, instruction[NUMBERS])
-            if op <= CALL:
-                b, c = skip(registers, instruction[B] * LANES), skip(registers, instruction[C] * LANES)
-                call(operand, (op, out, a, b, c, used if op == CALL else lanes))
+            b, c = skip(registers, instruction[B] * LANES), skip(registers, instruction[C] * LANES)
+            if op == ACCUMULATE_PRODUCT:
+                score = score + same(given[0]) * (load(a) * load(b))
             elif op == ACCUMULATE:
-                weight = given[0]
-                for lane in range(lanes):
-                    scores[lane] += weight * a[lane]
+                score = score + same(given[0]) * load(a)
+            elif op == ADD_AFFINE:
+                save(out, load(a) + (load(b) * same(given[0]) + same(given[1])))
+            elif op == ADD_PRODUCT:
+                save(out, load(a) + load(b) * load(c))
             elif op == AFFINE:
-                scale, shift = given[0], given[1]
-                for lane in range(lanes):
-                    out[lane] = a[lane] * scale + shift
-            elif op == CONSTANT:
-                value = given[0]
-                for lane in range(lanes):
-                    out[lane] = value
+                save(out, load(a) * same(given[0]) + same(given[1]))
+            elif op == MUL:
+                save(out, load(a) * load(b))
+            elif op == ADD:
+                save(out, load(a) + load(b))
+            elif op == SUB:
+                save(out, load(a) - load(b))
+            elif op == IF:
+                save(out, where(load(a), load(b), load(c)))
             elif op == TERMINAL:
-                call(operand, (out, boards, used))
+                call(instruction[OPERAND], (out, boards, integer(LANES)))
+            elif op == CALL:
+                call(instruction[OPERAND], (op, out, a, b, c, integer(LANES)))
+            elif op == CONSTANT:
+                save(out, same(given[0]))
+            elif op < CALL:
+                save(out, _logic(op, load(a), load(b)))
             else:
-                _query(op, operand, given, boards, out, lanes)
+                save(out, _query(op, instruction[OPERAND], given, boards))
+        save(skip(all_scores, start), score)
     return 0

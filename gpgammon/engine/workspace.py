@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.engine.board import BOARD_FIELDS
+from gpgammon.engine.lanes import LANES
 from gpgammon.engine.moves import generate
 from gpgammon.engine.plays import CAPACITY, TABLES
-from gpgammon.engine.program import LANES
 from gpgammon.engine.scorer import MAX_NODES, MAX_ROLLS, SALTS
 
 TABLE_FIELDS = 8
