@@ -12,7 +12,7 @@ from gpgammon.training.registry import METHODS, method_class
 
 PACKAGE = ROOT / "gpgammon"
 # Each may import only those before it.
-LAYERS = ["engine", "errors", "files", "schema", "position", "gp", "primitives", "players", "interop", "training"]
+LAYERS = ["errors", "engine", "files", "schema", "position", "gp", "primitives", "players", "interop", "training"]
 LAYERS += ["analysis", "exports", "experiment", "cli"]
 
 

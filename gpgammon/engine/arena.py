@@ -1,18 +1,19 @@
 """Where games are played: hand over pairings, get results. No result depends on the number of threads."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from time import perf_counter
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
 
 from gpgammon.engine.board import BOARD_FIELDS
-from gpgammon.engine.match import HIGH_DIE, JOB_FIELDS, START_FIELDS, STREAM, Batch, play_jobs
-from gpgammon.engine.scorer import Evaluator
+from gpgammon.engine.clock import working_seconds
+from gpgammon.engine.match import FIRST_RESULT, HIGH_DIE, JOB_FIELDS, START_FIELDS, STREAM, Batch, play_jobs
+from gpgammon.engine.scorer import JOB_GAMES, Evaluator, Scorer
 from gpgammon.engine.workspace import workspace
 
 T = TypeVar("T")
@@ -21,9 +22,13 @@ R = TypeVar("R")
 # Two perverse players can hit each other for ever. A game this long scores nothing for either.
 MAX_PLIES = 1000
 
-_JOB_GAMES = 128
-# Ctrl-C is noticed between kernel calls, so each gets a bounded number of games.
+Ties = Literal["first", "random"]
+TIES = get_args(Ties)
+
+# The list of jobs is made for this many games at a time.
 _CALL_GAMES = 8192
+# Signals and progress are seen to between kernel calls, so each takes a bounded number of jobs.
+_JOBS_PER_CALL = 12
 # Waking another thread costs about as much as playing this many games.
 _GAMES_TO_SHARE = 12
 _NO_STARTS = np.zeros((0, START_FIELDS), np.int32)
@@ -58,11 +63,30 @@ def _helpers(count: int, _process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(count, thread_name_prefix="gpgammon")
 
 
-class Arena:
-    """Plays games on a number of threads, and keeps count of them."""
+@dataclass
+class Meter:
+    """Counts games while they are played, for a display on another thread."""
 
-    def __init__(self, workers: int | None = None) -> None:
-        self.workers = workers or available_cores()
+    games: int = 0
+
+
+METER = Meter()
+
+
+class Arena:
+    """Plays games on a number of threads, and keeps count of them.
+
+    `check` is called every moment or so, on the thread that asked for the games. It may raise to abandon them.
+    """
+
+    def __init__(
+        self,
+        workers: int | None = None,
+        ties: Ties = "first",
+        check: Callable[[], None] = lambda: None,
+        meter: Meter = METER,
+    ) -> None:
+        self.workers, self.ties, self.check, self.meter = workers or available_cores(), ties, check, meter
         self.games = 0
         self.cut_off = 0
         self.seconds = 0.0
@@ -104,26 +128,35 @@ class Arena:
             np.zeros(total, np.int8), np.zeros(total, np.int32), np.zeros((total, log_plies, BOARD_FIELDS), np.int32)
         )
         workers = max(1, min(self.workers, total // _GAMES_TO_SHARE))
+        job_games = min((scorer.job_games for scorer in seated), default=JOB_GAMES)
+        quota = _JOBS_PER_CALL if job_games == JOB_GAMES else 1
         # Short games make short jobs, so more of them go into each.
         scale = 32 if max_plies <= 8 else 1
-        for jobs in _cut_into_calls(pairings, total, workers, scale):
+        rules, counted = (starts, max_plies, self.ties == "random"), self.meter.games
+        for jobs in _cut_into_calls(pairings, total, workers, job_games * scale, _CALL_GAMES * scale):
             shared = np.array(jobs, np.int64).reshape(-1, JOB_FIELDS)
-            batch = Batch(
-                scorers, shared, np.zeros(1, np.int64), starts, max_plies, results.points, results.plies, results.log
-            )
-            started = perf_counter()
-            self._share(batch, workers)
-            self.seconds += perf_counter() - started
-            for scorer in seated:
-                scorer.raise_failure()
+            batch = Batch(scorers, shared, np.zeros(1, np.int64), *rules, results.points, results.plies, results.log)
+            started = working_seconds()
+            with self._helped(batch, workers - 1):
+                while (ticket := batch.next_job[0]) < len(shared):
+                    self.meter.games = counted + int(shared[ticket, FIRST_RESULT])
+                    self.check()
+                    with workspace() as work:
+                        play_jobs(batch, work, quota)
+                    _raise_failures(seated)
+            self.seconds += working_seconds() - started
+            _raise_failures(seated)
+        self.meter.games = counted + total
         return results
 
-    def _share(self, batch: Batch, workers: int) -> None:
+    @contextmanager
+    def _helped(self, batch: Batch, count: int) -> Iterator[None]:
         # A helper holds the batch, but the scorers' arrays belong to the caller: never leave one running.
-        helpers = [_helpers(self.workers, os.getpid()).submit(_work, batch) for _ in range(workers - 1)]
+        helpers = [_helpers(self.workers, os.getpid()).submit(_work, batch) for _ in range(count)]
         try:
-            _work(batch)
+            yield
         finally:
+            batch.next_job[0] = len(batch.jobs)
             for helper in helpers:
                 if not helper.cancel():
                     helper.result()
@@ -131,22 +164,27 @@ class Arena:
 
 def _work(batch: Batch) -> None:
     with workspace() as work:
-        play_jobs(batch, work)
+        play_jobs(batch, work, len(batch.jobs))
+
+
+def _raise_failures(scorers: Iterable[Scorer]) -> None:
+    for scorer in scorers:
+        scorer.raise_failure()
 
 
 def _cut_into_calls(
-    pairings: Sequence[Pairing], total: int, workers: int, scale: int
+    pairings: Sequence[Pairing], total: int, workers: int, job_games: int, call_games: int
 ) -> Iterable[list[tuple[int, ...]]]:
-    """Jobs in groups for one kernel call each. Jobs shrink toward the end, so that threads finish together."""
+    """Jobs in groups. Jobs shrink toward the end, so that threads finish together."""
     jobs: list[tuple[int, ...]] = []
-    placed, call_ends = 0, min(total, _CALL_GAMES * scale * workers)
+    placed, call_ends = 0, min(total, call_games * workers)
     for index, match in enumerate(pairings):
         done = 0
         while done < match.games:
             share = total if workers == 1 else max(_GAMES_TO_SHARE, (call_ends - placed) // (2 * workers))
-            games = min(match.games - done, _JOB_GAMES * scale, share)
+            games = min(match.games - done, job_games, share)
             jobs.append((2 * index, 2 * index + 1, match.seed, match.paired, done, games, placed))
             done, placed = done + games, placed + games
             if placed >= call_ends:
                 yield jobs
-                jobs, call_ends = [], min(total, placed + _CALL_GAMES * scale * workers)
+                jobs, call_ends = [], min(total, placed + call_games * workers)

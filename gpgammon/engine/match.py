@@ -10,10 +10,10 @@ import numpy as np
 
 from gpgammon.engine.bits import highest
 from gpgammon.engine.board import BOARD_FIELDS, Side, in_contact, points_lost, read_board, write_board
-from gpgammon.engine.dice import opener, roll, stream_key
+from gpgammon.engine.dice import draw, opener, roll, stream_key
 from gpgammon.engine.jit import inlined, kernel
 from gpgammon.engine.machine import Pointer, call, float64_at, integer, pointer_to, skip, take_ticket
-from gpgammon.engine.plays import TABLES, Plays, best_play, board_after
+from gpgammon.engine.plays import TABLES, Plays, any_best_play, best_play, board_after
 from gpgammon.engine.scorer import SALTS, SCORER_FIELDS, STEPS, score_plays
 from gpgammon.engine.workspace import TABLE_FIELDS, Workspace
 
@@ -42,6 +42,7 @@ class Batch(NamedTuple):
     next_job: np.ndarray
     starts: np.ndarray  # a row for each game, or no rows to play from the opening
     max_plies: int
+    random_ties: bool
     points: np.ndarray  # the player's; 0 if the game was cut off
     plies: np.ndarray
     log: np.ndarray  # game, ply, field: the board after each ply, from its mover's side
@@ -114,16 +115,21 @@ def _play_turn(batch: Batch, scorer: Pointer, due: int, work: Workspace) -> None
         if table[_ROLL] < 0:
             mover, enemy = read_board(position)
         else:
-            best = best_play(plays.scores, bounds[table[_ROLL]], bounds[table[_ROLL] + 1])
+            start, stop = bounds[table[_ROLL]], bounds[table[_ROLL] + 1]
+            if batch.random_ties:
+                # The dice take the counters from 0 up.
+                best = any_best_play(plays.scores, start, stop, draw(table[_KEY], -2 - table[_PLY]))
+            else:
+                best = best_play(plays.scores, start, stop)
             mover, enemy = board_after(plays.boards, best)
         _end_ply(batch, table, position, mover, enemy)
 
 
 @kernel
-def play_jobs(batch: Batch, work: Workspace) -> None:
-    """Take jobs from the batch and play them, until none is left."""
+def play_jobs(batch: Batch, work: Workspace, quota: int) -> None:
+    """Take jobs from the batch and play them, until none is left or `quota` are done."""
     tables, positions = pointer_to(work.tables), pointer_to(work.positions)
-    while True:
+    for _ in range(quota):
         ticket = take_ticket(pointer_to(batch.next_job))
         if ticket >= len(batch.jobs):
             return

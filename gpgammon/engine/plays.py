@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from gpgammon.engine.bits import highest
+from gpgammon.engine.bits import count, highest
 from gpgammon.engine.board import BOARD_FIELDS, SIDE_FIELDS, Side, read_side, write_side
 from gpgammon.engine.jit import inlined
 from gpgammon.engine.lanes import LANES, equal_lanes, largest, load
@@ -42,15 +42,40 @@ def _lanes_with(scores: Pointer, first: int, stop: int, score: float) -> int:
 
 
 @inlined
-def best_play(scores: Pointer, start: int, stop: int) -> int:
-    """The first play with the highest score. NaN ranks last."""
+def _top_score(scores: Pointer, start: int, stop: int) -> float:
     top = -math.inf
     for first in range(start, stop, LANES):
         top = largest(load(skip(scores, first)), stop - first, top)
+    return top
+
+
+@inlined
+def best_play(scores: Pointer, start: int, stop: int) -> int:
+    """The first play with the highest score. NaN ranks last."""
+    top = _top_score(scores, start, stop)
     for first in range(start, stop, LANES):
         tied = _lanes_with(scores, first, stop, top)
         if tied:
             return first + highest(tied & -tied)
+    return start
+
+
+@inlined
+def any_best_play(scores: Pointer, start: int, stop: int, luck: int) -> int:
+    """One of the plays with the highest score, each as likely as the next if `luck` is random."""
+    top, equals = _top_score(scores, start, stop), 0
+    for first in range(start, stop, LANES):
+        equals += count(_lanes_with(scores, first, stop, top))
+    if not equals:
+        return start + luck % (stop - start)
+    wanted = luck % equals
+    for first in range(start, stop, LANES):
+        tied = _lanes_with(scores, first, stop, top)
+        if wanted < count(tied):
+            for _ in range(wanted):
+                tied &= tied - 1
+            return first + highest(tied & -tied)
+        wanted -= count(tied)
     return start
 
 

@@ -24,14 +24,17 @@ SALTS = MAX_ROLLS + 1
 # The most nodes in a tree. It bounds the registers that a program can need.
 MAX_NODES = 10_000
 
+JOB_GAMES = 128
+
 _NO_TABLE = np.zeros((CELLS, COUNTS))
 _NOTHING = np.zeros(0)
 
 
 class Scorer:
-    """Owns the arrays whose addresses its row hands to the kernels."""
+    """Owns the arrays whose addresses its row hands to the kernels. It is never copied, only made again."""
 
     steps: np.ndarray
+    job_games = JOB_GAMES  # a slow scorer asks for fewer, so that Ctrl-C need not wait
 
     def __init__(
         self,
@@ -44,6 +47,9 @@ class Scorer:
         self.steps, self.offset = (_NO_TABLE, 0.0) if table is _NO_TABLE else _steps(table)
         entry = routine.address if routine else 0
         self.row = (_address(self.steps), entry, _address(code), len(code), _address(constants))
+
+    def __reduce__(self) -> str:
+        raise TypeError("a scorer holds raw addresses, so it cannot be copied or pickled")
 
     def raise_failure(self) -> None:
         """Raise what went wrong while a kernel used this scorer. Only one that calls Python can fail."""

@@ -87,7 +87,7 @@ class Driver:
         assert state.champion is not None
         champion = from_data(state.champion.player, CHAMPION_FILE)
         champion.name = CHAMPION_FILE
-        opponent = self.recipe.named[benchmark.opponent]
+        opponent, arena = self.recipe.named[benchmark.opponent], Arena(arena.workers, self.settings.ties)
         result = play_match(champion, opponent, benchmark.final_games, derive_seed(self.settings.seed, "final"), arena)
         champion.name = str(self.folder)
 

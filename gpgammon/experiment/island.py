@@ -31,7 +31,7 @@ class Report(NamedTuple):
 
 class Island:
     def __init__(self, recipe: Recipe, index: int, state: str | None, threads: int) -> None:
-        self.recipe, self.index, self.arena = recipe, index, Arena(threads)
+        self.recipe, self.index, self.arena = recipe, index, Arena(threads, recipe.settings.ties)
         self.method = recipe.method(self.arena)
         if state is None:
             self.method.begin(Random(self._seed("begin", 0)))

@@ -40,6 +40,7 @@ class Settings(Schema):
     max_games: int = Field(0, ge=0)
     islands: int = Field(1, ge=1, le=10_000)
     start: list[str] = []
+    ties: Literal["first", "random"] = "first"
     record_every: int = Field(1, ge=1)
     checkpoint_seconds: float = Field(20.0, ge=0)
     benchmark: BenchmarkSettings = BenchmarkSettings()
