@@ -21,3 +21,9 @@ def quoted(value: object, limit: int = 60) -> str:
     """A user's value, safe and short enough for a message."""
     text = repr(value)
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def describe_error(error: BaseException) -> str:
+    """An exception from a user's code, on one line."""
+    kind = "" if isinstance(error, GpgammonError) else f"{type(error).__name__}: "
+    return f"{kind}{' '.join(str(error).split())[:400]}".removesuffix(": ")

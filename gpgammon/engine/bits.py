@@ -45,7 +45,7 @@ def tabulate(bits: int) -> Callable[[Callable[[int], Any]], Callable[[int], Any]
             table = build_table()
             return lambda mask: np.float64(table[mask & (size - 1)])
 
-        function.tabulated = True  # type: ignore[attr-defined]
+        vars(function).update(tabulated=bits, table=build_table)
         return function
 
     return register

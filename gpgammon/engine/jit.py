@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -10,12 +11,20 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding
 import numba
+import numpy as np
 import platformdirs
 from numba.extending import register_jitable
 
+from gpgammon.errors import GpgammonError
+
+if numba.config.DISABLE_JIT:
+    raise GpgammonError("NUMBA_DISABLE_JIT is set, but gpgammon's engine runs only as compiled code. Unset it")
+
 F = TypeVar("F", bound=Callable[..., Any])
 
+# These options are private to numba; docs/performance.md names the versions that they are known to work with.
 # Without numba's runtime there is no reference counting, and an allocation inside a game cannot compile.
 BARE = {"_nrt": False, "error_model": "numpy"}
 _INTERNAL = {**BARE, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -52,13 +61,13 @@ class Routine:
     every kernel that uses it, which costs seconds for a large one.
     """
 
-    def __init__(self, function: Callable[..., Any], signature: Any) -> None:
-        self._function, self._signature = function, signature
+    def __init__(self, function: Callable[..., Any], signature: Any, may_cache: bool = True) -> None:
+        self._function, self._signature, self._may_cache = function, signature, may_cache
 
     @cached_property
     def address(self) -> int:
         with _caching() as cached:
-            compile_now = numba.cfunc(self._signature, cache=cached, **BARE)
+            compile_now = numba.cfunc(self._signature, cache=cached and self._may_cache, **BARE)
             self._compiled = compile_now(self._function)
         return int(self._compiled.address)
 
@@ -80,11 +89,20 @@ def _caching() -> Iterator[bool]:
             numba.config.CACHE_DIR = previous
 
 
+def _processor() -> tuple[object, ...]:
+    """Machines that share a home folder would otherwise write over each other's entries in numba's index."""
+    binding, features = llvmlite.binding, ""
+    with suppress(RuntimeError):
+        features = binding.get_host_cpu_features().flatten()
+    chosen = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.ENABLE_AVX
+    return binding.get_process_triple(), binding.get_host_cpu_name(), features, *chosen
+
+
 @cache
 def _cache_folder() -> Path | None:
     # Numba checks only the file that defines a kernel, not those it calls into. A folder named after
     # the text of the whole engine cannot hold stale code.
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(repr((numba.__version__, np.__version__, sys.version, _processor())).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     root = os.environ.get("GPGAMMON_CACHE") or platformdirs.user_cache_dir("gpgammon")

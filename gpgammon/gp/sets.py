@@ -11,13 +11,14 @@ import re
 import sys
 import traceback
 import types
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from gpgammon.engine.jit import Routine
 from gpgammon.engine.match import OPENING
 from gpgammon.engine.user_code import compile_function, compile_terminal
-from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.errors import GpgammonError, describe_error, quoted, suggest
 from gpgammon.files import read_text
 from gpgammon.gp.language import Language
 from gpgammon.gp.nodes import Definition
@@ -72,7 +73,6 @@ def _built_in(name: str) -> Language:
     return _build(name, read_text(built_in_folder() / f"{name}.py", _MAX_BYTES), check=False)
 
 
-@cache
 def _build(name: str, source: str, check: bool) -> Language:
     primitives = _run(name, source)
     base = _built_in(primitives.extends) if primitives.extends in BUILT_IN else None
@@ -85,13 +85,21 @@ def _build(name: str, source: str, check: bool) -> Language:
             raise GpgammonError(f"{name}: {definition.name} is registered twice")
 
     routines = dict(base.routines) if base else {}
-    for definition in primitives.definitions:
-        if definition.role == "terminal":
-            routines[definition] = compile_terminal(definition.python, source)
-        elif definition.role == "function" and definition.op is None:
-            routines[definition] = compile_function(definition.python, source, len(definition.takes))
-        if check and definition in routines:
-            _check(name, definition, routines[definition])
+    for index, definition in enumerate(definitions):
+        if definition in routines or definition.role == "query" or definition.op is not None:
+            continue
+        try:
+            python, routine = (
+                compile_function(definition.python, source, not check, len(definition.takes))
+                if definition.takes
+                else compile_terminal(definition.python, source, not check)
+            )
+        except Exception as error:
+            raise GpgammonError(f"{_place(name, definition)} cannot be compiled: {describe_error(error)}") from None
+        definitions[index] = replace(definition, python=python)
+        routines[definitions[index]] = routine
+        if check:
+            _check(name, definitions[index], routine)
     return Language(name, source, definitions, routines, primitives.constants)
 
 
@@ -115,8 +123,12 @@ def _run(name: str, source: str) -> Primitives:
     return primitives
 
 
+def _place(name: str, definition: Definition) -> str:
+    return f"{name}, line {definition.python.__code__.co_firstlineno}: {definition.name}"
+
+
 def _check(name: str, definition: Definition, routine: Routine) -> None:
-    place = f"{name}, line {definition.python.__code__.co_firstlineno}: {definition.name}"
+    place = _place(name, definition)
     arguments = (OPENING, OPENING) if definition.role == "terminal" else (1.0, 2.0, 3.0)[: len(definition.takes)]
     try:
         math.isnan(definition.python(*arguments))
