@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from gpgammon.errors import GpgammonError
+from gpgammon.errors import GpgammonError, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,3 +61,9 @@ def make_folder(path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise GpgammonError(f"cannot create the folder {path}: {error.strerror}") from None
+
+
+def as_path(value: object, what: str) -> Path:
+    if not isinstance(value, str | os.PathLike) or not isinstance(text := os.fspath(value), str) or "\0" in text:
+        raise GpgammonError(f"{what} must be given as a path, not {quoted(value)}")
+    return Path(os.path.expanduser(text))

@@ -12,7 +12,19 @@ from gpgammon.training.registry import METHODS, method_class
 
 PACKAGE = ROOT / "gpgammon"
 # Each may import only those before it.
-LAYERS = ["errors", "engine", "files", "schema", "position", "gp", "primitives", "players", "interop", "training"]
+LAYERS = [
+    "errors",
+    "engine",
+    "files",
+    "own_code",
+    "schema",
+    "position",
+    "gp",
+    "primitives",
+    "players",
+    "interop",
+    "training",
+]
 LAYERS += ["analysis", "exports", "experiment", "cli"]
 
 

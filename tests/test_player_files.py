@@ -62,7 +62,7 @@ def test_files_as_people_save_them(variant, tmp_path):
         ('{"format": "gpgammon-player", "version": 1, "kind": "tree", "contact": "1"', "not valid JSON"),
         ('{"format": "gpgammon-player", "version": 1, "kind": "tree", "contact": "1"}', "'race' is missing"),
         ('{"format": "gpgammon-player", "version": 1, "kind": "tree", "contact": "1", "rase": "1"}', "mean 'race'"),
-        ('{"format": "gpgammon-player", "version": 2}', "upgrade gpgammon"),
+        ('{"format": "gpgammon-player", "version": 3}', "upgrade gpgammon"),
         ('{"win_rate": 0.5}', "not a player file"),
         ("[" * 100_000, "nested too deeply"),
     ],

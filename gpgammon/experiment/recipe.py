@@ -11,7 +11,9 @@ from gpgammon import __version__
 from gpgammon.engine.arena import Arena
 from gpgammon.errors import GpgammonError
 from gpgammon.experiment.config import check_settings
-from gpgammon.gp.sets import BUILT_IN, language_named, load_source
+from gpgammon.gp.language import BUILT_IN
+from gpgammon.gp.sets import language_named, register_file
+from gpgammon.own_code import CodeFile
 from gpgammon.players.formats import from_data, to_data
 from gpgammon.players.loading import is_built_in, load_player
 from gpgammon.players.player import Player
@@ -79,6 +81,6 @@ def received(text: str) -> Recipe:
     if data["gpgammon"] != __version__:
         raise GpgammonError(f"a worker has gpgammon {__version__}, but this run uses {data['gpgammon']}")
     for name, source in data["primitives"].items():
-        load_source(name, source)
+        register_file(CodeFile(name, source), CodeFile(name, source).run())
     named = {name: from_data(saved, name) if saved else load_player(name) for name, saved in data["players"].items()}
     return Recipe(check_settings(data["settings"], "the config"), named)

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from deap import gp
 
+from gpgammon.gp.deap_border import deap_tree
+from gpgammon.gp.deap_nodes import DeapSet
 from gpgammon.gp.functions import ADD, AND, CONSTANT, GREATER, IF, MUL, NOT, OR, SMALLER, SUB
 from gpgammon.gp.nodes import Node
 from gpgammon.players.loading import PlayerLike, load_player
@@ -16,7 +18,7 @@ def to_deap(player: PlayerLike) -> dict[str, tuple[gp.PrimitiveTree, gp.Primitiv
     `deap.gp.compile(tree, pset)` gives a function of the mover's `Position.sides()` after a play.
     """
     trees = trees_of(as_tree(load_player(player), "to_deap"))
-    return {phase: (gp.PrimitiveTree(tree), tree.language.psets[phase]) for phase, tree in trees.items()}
+    return {phase: (deap_tree(tree), DeapSet(tree.language, phase)) for phase, tree in trees.items()}
 
 
 def to_sympy(player: PlayerLike) -> dict[str, Any]:

@@ -3,18 +3,11 @@
 The terminals are not written a second time: their own source is copied, with all that it refers to.
 """
 
-import ast
-import builtins
 import inspect
-import sys
-import textwrap
-from collections.abc import Callable
-from typing import Any
-
-import numpy as np
 
 from gpgammon.engine.board import checkers
-from gpgammon.errors import GpgammonError
+from gpgammon.exports import choosing
+from gpgammon.exports.library import Library
 from gpgammon.gp.functions import ADD, AND, CONSTANT, GREATER, IF, MUL, NOT, OR, SMALLER, SUB
 from gpgammon.gp.nodes import Node, Phase
 from gpgammon.gp.tree import Tree
@@ -32,11 +25,12 @@ _PATTERNS = {
 }
 _HEAD = '''"""A backgammon player evolved by gpgammon.
 
-Pick the legal play whose resulting position gets the highest score(player, enemy, race).
+choose(player, enemy, dice) makes the play that gpgammon makes: the one with the highest score(player, enemy, race).
+Of equal plays it takes the first of legal_plays, which moves the rearmost checkers. Any other order plays otherwise,
+and for an evolved tree with many ties it can cost several points of win rate.
 """
 
-from collections import namedtuple
-from functools import lru_cache'''
+from collections import namedtuple'''
 _TAIL = '''Side = namedtuple("Side", "ones twos fours eights pips")
 
 
@@ -53,27 +47,22 @@ def score(player, enemy, race):
     `race` says whether the position was a race before the move.
     """
     return (race_tree if race else contact_tree)(as_side(player), as_side(enemy))'''
-_OWN_NAMES = {
-    "namedtuple",
-    "lru_cache",
-    "Side",
-    "as_side",
-    "score",
-    "contact_tree",
-    "race_tree",
-    "player",
-    "enemy",
-}
+_OWN_NAMES = {"namedtuple", "Side", "as_side", "score", "contact_tree", "race_tree", "player", "enemy"}
+_OWN_NAMES |= {name for name in vars(choosing) if not name.startswith("__")}
 
 
 def python_module(trees: dict[Phase, Tree]) -> str:
-    library = _Library()
+    library = Library(_OWN_NAMES)
     functions = [_tree_function(phase, tree, library) for phase, tree in trees.items()]
     head = "\n".join([_HEAD, *library.imports]) + "\n\n" + "\n".join(library.constants)
-    return "\n\n\n".join([head.rstrip(), *library.functions, *functions, _TAIL])
+    return "\n\n\n".join([head.rstrip(), *library.functions, *functions, _TAIL, _choosing()])
 
 
-def _tree_function(phase: str, tree: Tree, library: "_Library") -> str:
+def _choosing() -> str:
+    return inspect.getsource(choosing).split("# The part that is exported.\n")[1].strip()
+
+
+def _tree_function(phase: str, tree: Tree, library: Library) -> str:
     """One assignment for each distinct sub-tree, so that no depth of tree is too much for Python's parser."""
     variables: dict[str, str] = {}
 
@@ -93,62 +82,3 @@ def _tree_function(phase: str, tree: Tree, library: "_Library") -> str:
     result = tree.fold(visit)
     lines = [f"    {name} = {code}" for code, name in variables.items()]
     return "\n".join([f"def {phase}_tree(player, enemy):", *lines, f"    return {result}"])
-
-
-class _Library:
-    """The source of some functions and of all that they use, each under a name of its own."""
-
-    def __init__(self) -> None:
-        self.imports: list[str] = []
-        self.constants: list[str] = []
-        self.functions: list[str] = []
-        self._names: dict[tuple[int, str], str] = {}
-
-    def name_of(self, value: Any, wanted: str) -> str:
-        value = getattr(value, "py_func", value)
-        wanted = value.__name__ if inspect.isfunction(value) else wanted
-        key = id(value), wanted
-        if key not in self._names:
-            name = wanted
-            while name in self._names.values() or name in _OWN_NAMES or hasattr(builtins, name):
-                name += "_"
-            self._names[key] = name
-            self._define(name, value)
-        return self._names[key]
-
-    def _define(self, name: str, value: Any) -> None:
-        module = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None) or ""
-        if inspect.isfunction(value) and value.__name__ != "<lambda>":
-            self.functions.append(self._source(name, value))
-        elif callable(value) or inspect.ismodule(value):
-            if module.partition(".")[0] not in sys.stdlib_module_names:
-                raise GpgammonError(
-                    f"the primitives use '{name}', which standalone Python cannot have: use math or def"
-                )
-            statement = f"import {module}" if inspect.ismodule(value) else f"from {module} import {value.__name__}"
-            self.imports.append(statement + (f" as {name}" if name != value.__name__ else ""))
-        else:
-            plain = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-            self.constants.append(f"{name} = {plain!r}")
-
-    def _source(self, name: str, function: Callable[..., Any]) -> str:
-        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(function))).body
-        assert isinstance(definition, ast.FunctionDef)
-        definition.name = name
-        definition.decorator_list = [ast.Name("lru_cache(None)", ast.Load())] if hasattr(function, "tabulated") else []
-        local = set()
-        for part in ast.walk(definition):
-            if isinstance(part, ast.FunctionDef):
-                part.returns = None
-                local.add(part.name)
-            elif isinstance(part, ast.arg):
-                part.annotation = None
-                local.add(part.arg)
-            elif isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store):
-                local.add(part.id)
-        cells = (cell.cell_contents for cell in function.__closure__ or ())
-        outside = {**function.__globals__, **dict(zip(function.__code__.co_freevars, cells, strict=True))}
-        for part in ast.walk(definition):
-            if isinstance(part, ast.Name) and part.id in outside and part.id not in local | {"Side"}:
-                part.id = self.name_of(outside[part.id], part.id)
-        return ast.unparse(definition)

@@ -22,18 +22,23 @@ class Columns:
     def of(self, tree: Tree) -> np.ndarray:
         return tree.fold(self._value)
 
-    def _value(self, node: Node, arguments: list[np.ndarray]) -> np.ndarray:
+    def of_leaf(self, node: Node) -> np.ndarray:
         words, code = self.language.vocabulary, node.code
         if node.definition is CONSTANT:
             return np.full(len(self.boards), node.number)
         if node.location is not None:
             return np.asarray(words.by_count[code].take(self._counts[words.operands[code]]))
-        if not arguments:
-            if code not in self._terminals:
-                self._terminals[code] = score_with(Tree([node], self.language).scorer, self.boards)
-            return self._terminals[code]
-        # The engine's own routine for the function, so that it means here exactly what it means in a game.
-        out = np.empty(len(self.boards))
-        a, b, c = (array.ctypes.data for array in (arguments * 3)[:3])
-        _FUNCTION(int(words.operands[code]))(int(words.ops[code]), out.ctypes.data, a, b, c, len(out))
-        return out
+        if code not in self._terminals:
+            self._terminals[code] = score_with(Tree([node], self.language).scorer, self.boards)
+        return self._terminals[code]
+
+    def _value(self, node: Node, arguments: list[np.ndarray]) -> np.ndarray:
+        return apply_function(self.language, node, arguments) if arguments else self.of_leaf(node)
+
+
+def apply_function(language: Language, node: Node, arguments: list[np.ndarray]) -> np.ndarray:
+    """By the engine's own routine, so that it means here exactly what it means in a game."""
+    words, out = language.vocabulary, np.empty(len(arguments[0]))
+    a, b, c = (array.ctypes.data for array in (arguments * 3)[:3])
+    _FUNCTION(int(words.operands[node.code]))(int(words.ops[node.code]), out.ctypes.data, a, b, c, len(out))
+    return out

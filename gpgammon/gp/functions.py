@@ -23,3 +23,7 @@ NOT = _standard("Not", program.NOT, Boolean, (Boolean,), lambda a: float(not a))
 
 STANDARD = (ADD, SUB, MUL, IF, GREATER, SMALLER, AND, OR, NOT)
 CONSTANT = Definition("constant", "Float-ERC", float, Float)
+
+
+def standard_function(name: str) -> Definition:
+    return next(definition for definition in STANDARD if definition.name == name)

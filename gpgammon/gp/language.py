@@ -1,20 +1,20 @@
-"""A loaded primitive set: its nodes, its two DEAP sets, and the vocabulary that the engine lowers trees with."""
+"""A loaded primitive set: its nodes, and the vocabulary that the engine lowers trees with."""
 
-import random
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from deap import gp
 
 from gpgammon.engine import program
-from gpgammon.engine.board import COUNTS, SIDE_CELLS, Side, checkers
+from gpgammon.engine.board import COUNTS, SIDE_CELLS
 from gpgammon.engine.jit import Routine
 from gpgammon.engine.lowering import Vocabulary
 from gpgammon.gp.functions import CONSTANT, STANDARD
 from gpgammon.gp.nodes import LOCATIONS, PHASES, Boolean, Definition, Float, Function, Leaf, Node, Phase
+
+BUILT_IN = ("paper", "extended")
 
 
 class Language:
@@ -48,7 +48,12 @@ class Language:
             [sum(1 << index for index, slot in enumerate(node.args) if slot is Boolean) for node in self.nodes],
             np.int64,
         )
-        self.psets = {phase: self._deap_set(phase) for phase in PHASES}
+        self.choices = {(phase, slot): self._choices(phase, slot) for phase in PHASES for slot in (Float, Boolean)}
+        self.fingerprints: dict[Definition, str] = {}  # filled in as they are asked for
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.name in BUILT_IN
 
     def node(self, definition: Definition, location: int = 0) -> Node:
         return self.nodes[self._first_code[definition] + location]
@@ -56,7 +61,7 @@ class Language:
     def constant(self, number: float) -> Leaf:
         return Leaf(CONSTANT, 0, number=float(number))
 
-    def draw_leaf(self, definition: Definition, rng: Random) -> Node:
+    def draw(self, definition: Definition, rng: Random) -> Node:
         if definition is CONSTANT:
             return self.constant(rng.uniform(*self.constants))
         return self.node(definition, rng.randrange(LOCATIONS) if definition.role == "query" else 0)
@@ -85,33 +90,32 @@ class Language:
                 operands[code] = self.routines[definition].address
         return Vocabulary(ops, self.arities, operands, by_count)
 
-    def _deap_set(self, phase: Phase) -> gp.PrimitiveSetTyped:
-        pset = gp.PrimitiveSetTyped(phase, [Side, Side], Float)
-        pset.renameArguments(ARG0="player", ARG1="enemy")
-        pset.context.update({definition.identifier: _callable(definition) for definition in self._first_code})
-        for definition in (CONSTANT, *self.definitions):
-            if phase not in definition.phases:
-                continue
-            if definition.role == "function":
-                # addPrimitive would make a node of its own, without the code that lowering reads.
-                pset._add(self.node(definition))
-                pset.prims_count += 1
-            else:
-                self._add_leaves(pset, definition)
-        return pset
+    def renamed(self, name: str) -> "Language":
+        return (
+            self if name == self.name else Language(name, self.source, self.definitions, self.routines, self.constants)
+        )
 
-    def _add_leaves(self, pset: gp.PrimitiveSetTyped, definition: Definition) -> None:
-        # One ephemeral for each kind of leaf, so that the kind is drawn first and its location second.
-        draw = partial(self.draw_leaf, definition, random)  # type: ignore[arg-type]
-        pset.addEphemeralConstant(definition.identifier, draw, definition.returns)
-        kind = pset.mapping[definition.identifier]
-        kind.definition, kind.__new__ = definition, staticmethod(lambda _kind: draw())
+    def __deepcopy__(self, _memo: object) -> "Language":
+        return self
+
+    def __copy__(self) -> "Language":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A set is code, so only its name and fingerprints are pickled."""
+        from gpgammon.gp.fingerprints import fingerprints_of
+        from gpgammon.gp.sets import language_named
+
+        return language_named, (self.name, fingerprints_of(self))
+
+    def _choices(self, phase: Phase, slot: type) -> "Choices":
+        fitting = [each for each in (CONSTANT, *self.definitions) if phase in each.phases]
+        fitting = [each for each in fitting if issubclass(each.returns, slot)]
+        return Choices([each for each in fitting if each.takes], [each for each in fitting if not each.takes])
 
 
-def _callable(definition: Definition) -> Callable[..., Any]:
-    """A definition as DEAP's `compile` calls it."""
-    if definition.role != "query":
-        return definition.python
-    return lambda player, enemy, location: definition.python(
-        checkers(player if definition.side == "player" else enemy, definition.point(location))
-    )
+class Choices(NamedTuple):
+    """What evolution may put in one kind of slot. A query is one choice, and its location is drawn second."""
+
+    functions: list[Definition]
+    leaves: list[Definition]

@@ -4,18 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from deap import gp
-
 Phase = Literal["contact", "race"]
 PHASES: tuple[Phase, Phase] = ("contact", "race")
 LOCATIONS = 26
 
 
-class Float:
+class _Type(type):
+    # DEAP's crossovers draw from a set of types, whose order would otherwise differ from process to process.
+    def __hash__(cls) -> int:
+        return len(cls.__name__) + ord(cls.__name__[0])
+
+
+class Float(metaclass=_Type):
     """The type of numbers."""
 
 
-class Boolean:
+class Boolean(metaclass=_Type):
     """The type of conditions: any value but zero is true."""
 
 
@@ -45,18 +49,25 @@ class Definition:
     def meaning(self) -> str:
         return " ".join((self.python.__doc__ or "").split("\n\n")[0].split())
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        if self.op is None:
+            return super().__reduce_ex__(protocol)
+        from gpgammon.gp.functions import standard_function
+
+        return standard_function, (self.name,)
+
     def point(self, location: int) -> int:
         """A query's location as a point in the numbering of the side that it counts (0 is off, 25 the bar)."""
         return location if self.side == "enemy" and 1 <= location <= 24 else 25 - location
 
 
-class Function(gp.Primitive):
+class Function:
     location = None
     number = 0.0
 
     def __init__(self, definition: Definition, code: int) -> None:
-        super().__init__(definition.identifier, definition.takes, definition.returns)
         self.definition, self.code = definition, code
+        self.ret, self.args, self.arity = definition.returns, definition.takes, len(definition.takes)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Function) and self.definition is other.definition
@@ -65,7 +76,7 @@ class Function(gp.Primitive):
         return id(self.definition)
 
 
-class Leaf(gp.Terminal):
+class Leaf:
     """A constant with its number, a query with its location, or a terminal of the whole board."""
 
     arity = 0
@@ -73,21 +84,12 @@ class Leaf(gp.Terminal):
 
     def __init__(self, definition: Definition, code: int, location: int | None = None, number: float = 0.0) -> None:
         self.definition, self.code, self.location, self.number = definition, code, location, number
-        self.ret, self.name, self.value = definition.returns, definition.identifier, number
-
-    def format(self) -> str:
-        """The leaf as Python, which is what DEAP's `compile` reads."""
-        if self.definition.role == "constant":
-            return repr(self.number)
-        return f"{self.name}(player, enemy{'' if self.location is None else f', {self.location}'})"
+        self.ret = definition.returns
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Leaf):
             return False
-        return self.definition is other.definition and (self.location, self.number) == (
-            other.location,
-            other.number,
-        )
+        return self.definition is other.definition and (self.location, self.number) == (other.location, other.number)
 
     def __hash__(self) -> int:
         return hash((id(self.definition), self.location, self.number))

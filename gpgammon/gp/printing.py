@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from gpgammon.gp.fingerprints import fingerprints_of
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import Node
-from gpgammon.gp.sets import BUILT_IN
 from gpgammon.gp.tree import Tree
 
 WIDTH = 80
@@ -49,8 +49,11 @@ def one_line(tree: Tree) -> str:
 
 
 def lisp(contact: Tree, race: Tree) -> str:
-    name = contact.language.name
-    lines = [] if name in BUILT_IN else [f'(primitives "{name}")']
+    language = contact.language
+    lines = [] if language.is_built_in else [f'(primitives "{language.name}")', "(fingerprints"]
+    lines += [f'  ({name} "{digest}")' for name, digest in fingerprints_of(language, contact + race).items()]
+    if lines:
+        lines[-1] += ")"
     for phase, tree in (("contact", contact), ("race", race)):
         lines += [f"({phase}", *_indented(tree.fold(_nested), 2)]
         lines[-1] += ")"

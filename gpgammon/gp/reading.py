@@ -33,11 +33,17 @@ class _Form:
 
 
 def read_trees(text: str, source: str) -> tuple[Tree, Tree]:
-    """`(contact TREE) (race TREE)`, and perhaps `(primitives NAME)`."""
+    """`(contact TREE) (race TREE)`, and perhaps `(primitives NAME)` and `(fingerprints (NAME DIGEST) ...)`."""
     reader = _Reader(text, source)
     parts: dict[str, _Form] = {}
+    fingerprints = None
     for form in reader.forms():
         name = form.head.lower()
+        if name == "fingerprints" and fingerprints is None:
+            if stray := [entry for entry in form.items[1:] if len(entry.items) != 2]:
+                reader.fail(stray[0], 'expected a fingerprint, such as (Home-Points "0123456789ab")')
+            fingerprints = {entry.head: entry.items[1].word.strip('"') for entry in form.items[1:]}
+            continue
         if not form.items or name not in (*PHASES, "primitives"):
             reader.fail(form, f"expected (contact TREE) or (race TREE), found {quoted(form.head or '(')}")
         if name in parts:
@@ -50,7 +56,7 @@ def read_trees(text: str, source: str) -> tuple[Tree, Tree]:
             raise GpgammonError(f"{source}: there is no ({phase} TREE); a player needs a contact tree and a race tree")
     if "primitives" in parts:
         try:
-            language = language_named(parts["primitives"].word.strip('"'))
+            language = language_named(parts["primitives"].word.strip('"'), fingerprints)
         except GpgammonError as error:
             raise GpgammonError(f"{source}: {error}") from None
     else:

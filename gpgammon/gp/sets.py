@@ -1,58 +1,88 @@
-"""Finding and running primitives files.
+"""The primitive sets that this process knows: the built-in ones, and those that the user has loaded.
 
-Players and configs only name a set. A user's file runs when the user passes it to `load_primitives`, never
-because some data mentions it.
+Players and configs only name a set, and say by its fingerprints what it did.
 """
 
 import hashlib
-import linecache
 import math
+import os
 import re
-import sys
-import traceback
-import types
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from gpgammon.engine.jit import Routine
 from gpgammon.engine.match import OPENING
 from gpgammon.engine.user_code import compile_function, compile_terminal
 from gpgammon.errors import GpgammonError, describe_error, quoted, suggest
-from gpgammon.files import read_text
-from gpgammon.gp.language import Language
+from gpgammon.gp.fingerprints import Fingerprints, differing, fingerprints_of
+from gpgammon.gp.language import BUILT_IN, Language
 from gpgammon.gp.nodes import Definition
 from gpgammon.gp.registration import Primitives
+from gpgammon.own_code import CodeFile
 
-BUILT_IN = ("paper", "extended")
-_MAX_BYTES = 2**20
+PrimitivesLike = str | os.PathLike[str] | Primitives
+
+# How the name of a set begins if it was made in a script or a notebook, and so has no file.
+_NO_FILE = "python-"
 _loaded: dict[str, Language] = {}
 
 
-def load_primitives(path: str | Path) -> str:
-    """Run a primitives file and compile its entries. Returns the name by which players and configs refer to it."""
-    path = Path(path)
-    if path.suffix.lower() != ".py":
-        raise GpgammonError(f"{path} is not a primitives file: its name must end in .py")
-    return load_source(path.name, read_text(path, _MAX_BYTES)).name
+def load_primitives(path: PrimitivesLike) -> str:
+    """Run a primitives file and compile its entries. Returns the name by which players and configs refer to it.
+
+    It also takes a `Primitives` that was made in a script or a notebook.
+    """
+    if not isinstance(path, Primitives):
+        file = CodeFile.read(path, "primitives")
+        return register_file(file, file.run()).name
+    language = _build("the primitives", "", path)
+    facts = fingerprints_of(language), [each.name for each in language.definitions], language.constants
+    language.name = _NO_FILE + hashlib.sha256(repr(facts).encode()).hexdigest()[:8]
+    return _register(language).name
 
 
-def load_source(name: str, source: str) -> Language:
-    """The same for a file's text, which is how a set reaches a worker that shares no disk."""
-    _loaded[name] = _build(name, source, check=True)
-    return _loaded[name]
+def register_file(file: CodeFile, names: dict[str, Any]) -> Language:
+    """`names` are those that running the file gave."""
+    return _register(_build(*file, _primitives_in(file, names)))
 
 
-def language_named(name: str) -> Language:
+def language_for(primitives: PrimitivesLike) -> Language:
+    """The set that a caller means by a name, a `Primitives`, or the `Path` of a file."""
+    if not isinstance(primitives, str | os.PathLike | Primitives):
+        raise GpgammonError(f"primitives must be a set's name, a Path or a Primitives, not {quoted(primitives)}")
+    return language_named(primitives if isinstance(primitives, str) else load_primitives(primitives))
+
+
+def language_named(name: str, fingerprints: Fingerprints | None = None) -> Language:
+    """With fingerprints, a set must match them, and any that does will do."""
     if name.lower() in BUILT_IN:
         return _built_in(name.lower())
     file_name = re.split(r"[/\\]", name)[-1]
-    if file_name in _loaded:
-        return _loaded[file_name]
+    candidates = [_loaded[file_name]] if file_name in _loaded else []
+    candidates += reversed(_loaded.values()) if fingerprints is not None else []
+    for language in candidates:
+        if not differing(language, fingerprints or {}):
+            return language
+    for language in candidates:
+        changed = differing(language, fingerprints or {})
+        if language.name == file_name or all(each.lower() in language.by_name for each in changed):
+            how = "gives other values" if changed[0].lower() in language.by_name else "is missing"
+            others = f" (and so for {', '.join(changed[1:6])})" if changed[1:] else ""
+            raise GpgammonError(
+                f"{changed[0]} has changed since this was saved: in {language.name} it {how}{others}. "
+                f"Use {file_name} as it was; a run keeps a copy in its folder, under inputs"
+            )
     if name.lower().endswith(".py"):
         raise GpgammonError(
             f"this needs the primitives file {quoted(file_name)}, which is code and is never run unasked. "
             "If you trust it, add --primitives with its path (in Python, call load_primitives first)"
+        )
+    if name.startswith(_NO_FILE):
+        raise GpgammonError(
+            f"this needs primitives that were defined in Python ({', '.join(list(fingerprints or [name])[:8])}). "
+            "Give them to load_primitives first, or save them in a file and add --primitives"
         )
     raise GpgammonError(f"there is no primitive set {quoted(name)}. {suggest(name, (*BUILT_IN, *_loaded))}")
 
@@ -68,13 +98,26 @@ def built_in_folder() -> Path:
     return installed if installed.is_dir() else package.parent / "primitives"
 
 
+def _register(language: Language) -> Language:
+    _loaded.pop(language.name, None)
+    _loaded[language.name] = language
+    return language
+
+
 @cache
 def _built_in(name: str) -> Language:
-    return _build(name, read_text(built_in_folder() / f"{name}.py", _MAX_BYTES), check=False)
+    file = CodeFile.read(built_in_folder() / f"{name}.py", "primitives")
+    return _build(name, file.source, _primitives_in(file, file.run()))
 
 
-def _build(name: str, source: str, check: bool) -> Language:
-    primitives = _run(name, source)
+def _primitives_in(file: CodeFile, names: dict[str, Any]) -> Primitives:
+    primitives = names.get("primitives")
+    if not isinstance(primitives, Primitives):
+        raise GpgammonError(f"{file.name} must define `primitives = Primitives()`, as the built-in paper.py does")
+    return primitives
+
+
+def _build(name: str, source: str, primitives: Primitives) -> Language:
     base = _built_in(primitives.extends) if primitives.extends in BUILT_IN else None
     if primitives.extends and not base:
         raise GpgammonError(f"{name}: it can extend only {' or '.join(BUILT_IN)}, not {quoted(primitives.extends)}")
@@ -84,43 +127,23 @@ def _build(name: str, source: str, check: bool) -> Language:
         if names[index] in names[:index]:
             raise GpgammonError(f"{name}: {definition.name} is registered twice")
 
-    routines = dict(base.routines) if base else {}
+    routines, is_built_in = dict(base.routines) if base else {}, name in BUILT_IN
     for index, definition in enumerate(definitions):
         if definition in routines or definition.role == "query" or definition.op is not None:
             continue
         try:
             python, routine = (
-                compile_function(definition.python, source, not check, len(definition.takes))
+                compile_function(definition.python, source, is_built_in, len(definition.takes))
                 if definition.takes
-                else compile_terminal(definition.python, source, not check)
+                else compile_terminal(definition.python, source, is_built_in)
             )
         except Exception as error:
             raise GpgammonError(f"{_place(name, definition)} cannot be compiled: {describe_error(error)}") from None
         definitions[index] = replace(definition, python=python)
         routines[definitions[index]] = routine
-        if check:
+        if not is_built_in:
             _check(name, definitions[index], routine)
     return Language(name, source, definitions, routines, primitives.constants)
-
-
-def _run(name: str, source: str) -> Primitives:
-    # The digest keeps two versions of one file apart, in tracebacks and in numba's symbol names.
-    module = types.ModuleType("gpgammon_primitives_" + hashlib.sha256(source.encode()).hexdigest()[:12])
-    file_name = f"{module.__name__}/{name}"
-    linecache.cache[file_name] = (len(source), None, source.splitlines(keepends=True), file_name)
-    sys.modules[module.__name__] = module
-    try:
-        exec(compile(source, file_name, "exec", dont_inherit=True), vars(module))
-    except SyntaxError as error:
-        raise GpgammonError(f"{name}, line {error.lineno}: {error.msg}") from None
-    except Exception as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file_name]
-        kind = "" if isinstance(error, GpgammonError) else f"{type(error).__name__}: "
-        raise GpgammonError(f"{name}, line {lines[-1] if lines else 1}: {kind}{error}") from None
-    primitives = vars(module).get("primitives")
-    if not isinstance(primitives, Primitives):
-        raise GpgammonError(f"{name} must define `primitives = Primitives()`, as the built-in paper.py does")
-    return primitives
 
 
 def _place(name: str, definition: Definition) -> str:

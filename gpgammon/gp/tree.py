@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from operator import attrgetter
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from deap import gp
@@ -80,6 +80,26 @@ class Tree(gp.PrimitiveTree):
 
     def __deepcopy__(self, _memo: object) -> "Tree":
         return Tree(self, self.language)
+
+    def __copy__(self) -> "Tree":
+        return Tree(self, self.language)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from gpgammon.gp.fingerprints import fingerprints_of
+
+        words = [node.number if node.code == 0 else (node.definition.name, node.location or 0) for node in self]
+        return _unpickled, (self.language.name, fingerprints_of(self.language, self), words)
+
+
+def _unpickled(name: str, fingerprints: dict[str, str], words: list[Any]) -> Tree:
+    from gpgammon.gp.sets import language_named
+
+    language = language_named(name, fingerprints)
+
+    def node(word: Any) -> Node:
+        return language.node(language.by_name[word[0].lower()], word[1])
+
+    return Tree([node(word) if isinstance(word, tuple) else language.constant(word) for word in words], language)
 
 
 def from_arrays(codes: np.ndarray, numbers: np.ndarray, language: Language) -> Tree:

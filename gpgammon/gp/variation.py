@@ -1,7 +1,6 @@
 """Building and varying trees. Every operator takes its generator, and respects types and limits.
 
-DEAP's own operators go by a node's return type, which for a Query is not the type of its slot, and draw from
-the global generator. These go by the slot.
+These go by the type of a node's slot, since a Query fits either kind.
 """
 
 from random import Random
@@ -11,7 +10,7 @@ import numpy as np
 
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.language import Language
-from gpgammon.gp.nodes import LOCATIONS, Boolean, Float, Function, Node, Phase
+from gpgammon.gp.nodes import LOCATIONS, Boolean, Float, Node, Phase
 from gpgammon.gp.tree import Tree
 
 # How often an operator tries for offspring within the limits before it gives back the parent.
@@ -27,21 +26,18 @@ def random_tree(
     language: Language, phase: Phase, levels: int, full: bool, rng: Random, limit: int, slot: type = Float
 ) -> Tree | None:
     """Koza's full or grow method. None if the tree came out over `limit` nodes, or a slot could not be filled."""
-    pset = language.psets[phase]
     nodes: list[Node] = []
     pending = [(1, slot)]
     while pending:
         level, slot = pending.pop()
-        functions, leaves = pset.primitives[slot] if level < levels else [], pset.terminals[slot]
+        functions, leaves = language.choices[phase, slot]
+        functions = functions if level < levels else []
         pool = functions if full and functions else functions + leaves
         if not pool or len(nodes) == limit:
             return None
         choice = rng.choice(pool)
-        if isinstance(choice, Function):
-            nodes.append(choice)
-            pending += [(level + 1, argument) for argument in reversed(choice.args)]
-        else:
-            nodes.append(language.draw_leaf(choice.definition, rng))
+        nodes.append(language.draw(choice, rng))
+        pending += [(level + 1, argument) for argument in reversed(choice.takes)]
     return Tree(nodes, language)
 
 

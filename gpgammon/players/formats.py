@@ -2,12 +2,17 @@
 
 import json
 import re
+from collections.abc import Iterable
+from itertools import chain
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.gp.fingerprints import fingerprints_of
+from gpgammon.gp.language import Language
+from gpgammon.gp.nodes import Node
 from gpgammon.gp.printing import one_line
 from gpgammon.gp.reading import read_tree
 from gpgammon.gp.sets import language_named
@@ -17,14 +22,15 @@ from gpgammon.players.trees import TreePlayer, language_of, trees_of
 from gpgammon.schema import Schema, tidy_keys
 
 FORMAT = "gpgammon-player"
-VERSION = 1
+# A file gets the lowest version that can hold it, so that earlier releases read all that they can.
+VERSION = 2
 
 Weight = Annotated[float, Field(ge=-MAX_WEIGHT, le=MAX_WEIGHT, strict=True)]
 
 
 class _File(Schema):
     format: Literal["gpgammon-player"]
-    version: Literal[1]
+    version: Literal[1, 2]
     kind: str
     learned_from: str = Field("", max_length=500)
 
@@ -32,16 +38,23 @@ class _File(Schema):
         raise NotImplementedError
 
 
-class _TreeFile(_File):
+class _FileWithPrimitives(_File):
     primitives: str = "paper"
+    fingerprints: dict[str, str] | None = None
+
+    def language(self, source: str) -> Language:
+        try:
+            return language_named(self.primitives, self.fingerprints)
+        except GpgammonError as error:
+            raise GpgammonError(f"{source}: {error}") from None
+
+
+class _TreeFile(_FileWithPrimitives):
     contact: str
     race: str
 
     def player(self, source: str) -> Player:
-        try:
-            language = language_named(self.primitives)
-        except GpgammonError as error:
-            raise GpgammonError(f"{source}: {error}") from None
+        language = self.language(source)
         return TreePlayer(
             read_tree(self.contact, language, "contact", f"{source}, in 'contact'"),
             read_tree(self.race, language, "race", f"{source}, in 'race'"),
@@ -94,7 +107,7 @@ def to_data(player: Player) -> dict[str, Any]:
     fields: dict[Any, Any]
     if isinstance(player, TreePlayer):
         trees = {phase: one_line(tree) for phase, tree in trees_of(player).items()}
-        kind, fields = "tree", {"primitives": language_of(player).name, **trees}
+        kind, fields = "tree", {**_naming(language_of(player), chain(*trees_of(player).values())), **trees}
     elif isinstance(player, NetworkPlayer):
         # By way of text, so that a float32 is written with its 9 digits and not a float64's 17.
         *hidden, output = (layer.T.astype(str).astype(float).tolist() for layer in player.shape.layers(player.weights))
@@ -109,7 +122,13 @@ def to_data(player: Player) -> dict[str, Any]:
         )
     else:
         raise GpgammonError(f"{player.name} cannot be saved: only trees and networks have a file")
-    return {"format": FORMAT, "version": VERSION, "kind": kind, "learned_from": player.learned_from, **fields}
+    version = 2 if "fingerprints" in fields else 1
+    return {"format": FORMAT, "version": version, "kind": kind, "learned_from": player.learned_from, **fields}
+
+
+def _naming(language: Language, used: Iterable[Node]) -> dict[str, Any]:
+    checks = {} if language.is_built_in else {"fingerprints": fingerprints_of(language, used)}
+    return {"primitives": language.name, **checks}
 
 
 def from_data(data: Any, source: str) -> Player:

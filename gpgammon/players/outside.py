@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from numbers import Real
 from typing import Any
 
@@ -51,16 +51,15 @@ class Gnubg(OutsidePlayer):
     learned_from = "GNU Backgammon's own training"
 
     def __init__(self, plies: int = 0) -> None:
-        self._plies, self._library = plies, _gnubg_nn()
+        _gnubg_nn()
+        self._plies = plies
         self.name = f"gnubg:{plies}" if plies else "gnubg"
 
     def _score(self, player: list[int], enemy: list[int], race: bool) -> float:
         if not any(player):
             return 0.0
         # The enemy is on roll now, so these are its chances.
-        win, gammon, backgammon, lose_gammon, lose_backgammon = self._library.probabilities(
-            [player, enemy], self._plies
-        )
+        win, gammon, backgammon, lose_gammon, lose_backgammon = _gnubg_nn().probabilities([player, enemy], self._plies)
         return float(1 - 2 * win - gammon - backgammon + lose_gammon + lose_backgammon)
 
     def _score_all(self, boards: np.ndarray, race: bool) -> np.ndarray:
@@ -70,6 +69,7 @@ class Gnubg(OutsidePlayer):
         return scores
 
 
+@cache
 def _gnubg_nn() -> Any:
     try:
         import gnubg_nn

@@ -1,6 +1,7 @@
 """What every kind of player can do."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,10 @@ class Player(ABC):
     def _reported(self, scores: np.ndarray) -> np.ndarray:
         """The engine leaves out a last step that cannot change the order of plays. This takes it."""
         return scores
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The lowered form holds raw addresses, so a copy makes its own."""
+        return {key: value for key, value in vars(self).items() if key != "_evaluator"}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"

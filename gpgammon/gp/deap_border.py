@@ -1,0 +1,85 @@
+"""Trees on their way to DEAP and back. DEAP changes trees in place and checks nothing, so both ways make a copy."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+from deap import gp
+
+from gpgammon.engine.scorer import MAX_NODES
+from gpgammon.errors import GpgammonError, quoted
+from gpgammon.gp.deap_nodes import DeapEphemeral, entry
+from gpgammon.gp.functions import CONSTANT, GREATER
+from gpgammon.gp.language import Language
+from gpgammon.gp.nodes import LOCATIONS, Boolean, Float, Node, Phase
+from gpgammon.gp.sets import language_named
+from gpgammon.gp.tree import MAX_LEVELS, Tree
+
+
+def deap_tree(tree: Tree) -> gp.PrimitiveTree:
+    nodes = []
+    for node, is_condition in zip(tree, tree.outline.boolean.tolist(), strict=True):
+        found = entry(tree.language, node.definition, Boolean if is_condition else Float)
+        nodes.append(found(node.number if node.code == 0 else node.location) if isinstance(found, type) else found)
+    return gp.PrimitiveTree(nodes)
+
+
+def language_in(*trees: Any) -> Language:
+    """The largest set that the nodes came from. A set that extends another holds all of its nodes."""
+    found = {
+        node.form.language for tree in trees if isinstance(tree, list) for node in tree if hasattr(node, "form")
+    } or {language_named("paper")}
+    return max(found, key=lambda language: (len(language.nodes), language.name))
+
+
+def checked_tree(nodes: Any, language: Language, phase: Phase) -> Tree:
+    """Compiled code trusts its input, so every node is checked here: its set, its type, its value and its place."""
+    place = f"the {phase} tree"
+    if not isinstance(nodes, Sequence) or isinstance(nodes, str) or not nodes:
+        raise GpgammonError(f"{place} must be a deap.gp.PrimitiveTree, not {quoted(nodes)}")
+    made: list[Node] = []
+    pending: list[tuple[type, int]] = [(Float, 1)]
+    for index, given in enumerate(nodes):
+        if not pending:
+            raise GpgammonError(f"{place} is complete after {index} nodes, but has {len(nodes)}")
+        slot, level = pending.pop()
+        if level >= MAX_LEVELS + hasattr(given, "form") or len(made) >= MAX_NODES:
+            raise GpgammonError(f"{place} is over the limit of {MAX_NODES:,} nodes or {MAX_LEVELS} levels")
+        try:
+            node, *arguments = _nodes_for(given, language, slot)
+            definition = node.definition
+            if phase not in definition.phases:
+                raise GpgammonError(f"{definition.name} belongs in the {definition.phases[0]} tree")
+            if node.ret is not slot and not issubclass(node.ret, slot):
+                raise GpgammonError(f"it must be a {slot.__name__}, but {definition.name} is a {node.ret.__name__}")
+        except GpgammonError as error:
+            raise GpgammonError(f"{place}, node {index}: {error}") from None
+        made += node, *arguments
+        if node.arity and not arguments:
+            pending += [(argument, level + 1) for argument in reversed(node.args)]
+    if pending or len(made) > MAX_NODES:
+        raise GpgammonError(f"{place} lacks {len(pending)} argument(s)" if pending else f"{place} is too large")
+    return Tree(made, language)
+
+
+def _nodes_for(given: Any, language: Language, slot: type) -> list[Node]:
+    form, value = getattr(given, "form", None), getattr(given, "value", None)
+    if form is None or isinstance(given, type):
+        if not (isinstance(given, gp.Terminal) and isinstance(value, Real)):
+            name = quoted(getattr(given, "name", given))
+            raise GpgammonError(f"{name} is not a node of deap_sets. Your own go in a primitives file")
+        if slot is Boolean and isinstance(value, bool):
+            return [language.node(GREATER), language.constant(value), language.constant(0)]
+    definition = form.definition if form else CONSTANT
+    if definition is CONSTANT:
+        if not (isinstance(value, float | Real) and abs(value) < 1e308 and math.isfinite(value)):
+            raise GpgammonError(f"a constant must be a finite number, not {quoted(value)}")
+        return [language.constant(float(value))]
+    if language.by_name.get(definition.name.lower()) is not definition:
+        raise GpgammonError(f"{definition.name} is from another set than {language.name}, or an earlier load of it")
+    if not isinstance(given, DeapEphemeral):
+        return [language.node(definition)]
+    if not (isinstance(value, int | Integral) and 0 <= int(value) < LOCATIONS):
+        raise GpgammonError(f"{definition.name} takes a location from 0 to 25, not {quoted(value)}")
+    return [language.node(definition, int(value))]

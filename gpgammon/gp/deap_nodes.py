@@ -1,0 +1,195 @@
+"""A set as DEAP's own operators need it.
+
+They go by a node's return type, so whatever fits both kinds of slot comes in two forms, one for each. Constants
+and queries are real ephemerals, which draw their number or their location from the global generator.
+"""
+
+import keyword
+import random
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from deap import gp
+
+from gpgammon.engine.board import Side, checkers
+from gpgammon.engine.survey import score_with
+from gpgammon.gp.columns import apply_function
+from gpgammon.gp.functions import CONSTANT, GREATER, NOT, STANDARD
+from gpgammon.gp.language import Language
+from gpgammon.gp.nodes import LOCATIONS, Boolean, Definition, Float, Phase
+from gpgammon.gp.tree import Tree
+
+_ARGUMENTS = ("player", "enemy")
+
+
+class Form(NamedTuple):
+    """A definition in one kind of slot."""
+
+    language: Language
+    definition: Definition
+    slot: type
+
+    @property
+    def python_name(self) -> str:
+        name = self.definition.identifier
+        return name + "_" * (keyword.iskeyword(name) or name in _ARGUMENTS)
+
+    @property
+    def name(self) -> str:
+        return self.python_name + "_is_true" * (self.slot is Boolean and self.definition.returns is not Boolean)
+
+    @property
+    def address(self) -> tuple[Language, str, type]:
+        """The arguments with which `_entry_at` finds it in another process."""
+        return self.language, self.definition.name, self.slot
+
+
+class _Shared:
+    """Copies of a tree share their nodes, so an operator replaces a node and never changes one."""
+
+    __slots__ = ()
+    form: Form
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _entry_at, self.form.address
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Shared) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.form.definition, self.form.slot, getattr(self, "value", None)
+
+
+class DeapFunction(_Shared, gp.Primitive):
+    def __init__(self, form: Form) -> None:
+        gp.Primitive.__init__(self, form.python_name, list(form.definition.takes), form.slot)
+        self.form, self.name = form, form.name
+
+
+class DeapTerminal(_Shared, gp.Terminal):
+    def __init__(self, form: Form) -> None:
+        gp.Terminal.__init__(self, form.python_name, True, form.slot)
+        self.form, self.name = form, form.name
+
+    def format(self) -> str:
+        return f"{self.value}(player, enemy)"
+
+
+class _Location(int):
+    """A query's `value`. `gp.graph` labels a leaf with it, so it prints with the query's name."""
+
+    query = ""
+
+    def __repr__(self) -> str:
+        return f"{self.query}({int(self)})"
+
+
+class DeapEphemeral(_Shared, gp.Terminal):
+    """`type(node)()` draws another of the same kind, and `type(node)(value)` makes one."""
+
+    func: Callable[[], float]
+    value: Any
+
+    def __init__(self, value: float | None = None) -> None:
+        self.value = type(self).func() if value is None else value
+        if self.form.definition is not CONSTANT and isinstance(self.value, int):
+            self.value = _Location(self.value)
+            self.value.query = self.form.python_name
+
+    def format(self) -> str:
+        if self.form.definition is CONSTANT:
+            return repr(float(self.value))
+        return f"{self.form.python_name}(player, enemy, {int(self.value)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _entry_at, (*self.form.address, self.value + 0)
+
+
+def _draw(form: Form) -> float:
+    return random.uniform(*form.language.constants) if form.definition is CONSTANT else random.randrange(LOCATIONS)
+
+
+_entries: WeakKeyDictionary[Language, dict[tuple[Definition, type], Any]] = WeakKeyDictionary()
+
+
+def entry(language: Language, definition: Definition, slot: type) -> Any:
+    """What stands for a definition in a DEAP set: a node, or the class of an ephemeral."""
+    known = _entries.setdefault(language, {})
+    if (definition, slot) not in known:
+        form = Form(language, definition, slot)
+        if definition.role in ("constant", "query"):
+            members = {"form": form, "name": form.name, "ret": slot, "func": partial(_draw, form)}
+            # DEAP asks for exactly this metaclass, whose own constructor allows no base class.
+            known[definition, slot] = type.__new__(gp.MetaEphemeral, form.name, (DeapEphemeral,), members)
+        else:
+            known[definition, slot] = (DeapFunction if definition.takes else DeapTerminal)(form)
+    return known[definition, slot]
+
+
+def _entry_at(language: Language, name: str, slot: type, *value: float) -> Any:
+    found = entry(language, language.by_name.get(name.lower(), CONSTANT), slot)
+    return found(*value) if value else found
+
+
+class _ByAddress(NamedTuple):
+    """Pickles as an ephemeral's class. DEAP's own way would make a class that knows nothing of the board."""
+
+    form: Form
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _entry_at, self.form.address
+
+
+class DeapSet(gp.PrimitiveSetTyped):
+    def __init__(self, language: Language, phase: Phase) -> None:
+        super().__init__(phase, [Side, Side], Float)
+        self.language = language
+        self.renameArguments(ARG0=_ARGUMENTS[0], ARG1=_ARGUMENTS[1])
+        for definition in dict.fromkeys((*STANDARD, *language.definitions)):
+            self.context[Form(language, definition, Float).python_name] = _Call(language, definition.name)
+        for slot in (Float, Boolean):
+            functions, leaves = language.choices[phase, slot]
+            if slot is Boolean and any(Boolean in each.args for each in self.primitives[Float]):
+                # DEAP's generators raise unless every type has a function and a leaf.
+                functions = functions or [NOT, GREATER]
+                for truth in () if leaves else (False, True):
+                    self.addTerminal(truth, Boolean)
+            for definition in (*functions, *leaves):
+                self._add(entry(language, definition, slot))
+            self.prims_count += len(functions)
+            self.terms_count += len(leaves)
+
+    def __getstate__(self) -> dict[str, Any]:
+        def packed(node: Any) -> Any:
+            return _ByAddress(node.form) if isinstance(node, type) and issubclass(node, DeapEphemeral) else node
+
+        terminals = self.terminals.copy()
+        terminals.update({slot: list(map(packed, nodes)) for slot, nodes in terminals.items()})
+        return {**vars(self), "terminals": terminals, "mapping": {k: packed(v) for k, v in self.mapping.items()}}
+
+
+class _Call:
+    """A definition as `gp.compile` calls it. It runs the engine's code, which gives inf or NaN where Python raises."""
+
+    def __init__(self, language: Language, name: str) -> None:
+        self.language, self.name = language, name
+
+    def __call__(self, *arguments: Any) -> float:
+        language = self.language
+        definition = language.by_name[self.name.lower()]
+        if definition.role == "query":
+            player, enemy, location = arguments
+            side = player if definition.side == "player" else enemy
+            return float(definition.python(checkers(side, definition.point(location))))
+        if definition.op is not None or language.is_built_in:
+            return float(definition.python(*arguments))
+        node = language.node(definition)
+        if definition.takes:
+            return float(apply_function(language, node, [np.array([each], float) for each in arguments])[0])
+        return float(score_with(Tree([node], language).scorer, np.array([arguments[0] + arguments[1]]))[0])
