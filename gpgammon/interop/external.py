@@ -5,36 +5,20 @@ import socket
 import socketserver
 from contextlib import suppress
 
-from gpgammon.errors import GpgammonError, quoted
+from gpgammon.errors import GpgammonError
+from gpgammon.interop.fibs import read_board_line
 from gpgammon.interop.notation import moves_by_play, write_moves
 from gpgammon.players.player import Player
-from gpgammon.position import Position
 
 MAX_LINE_BYTES = 4096
-# The fields of a board line, counted from the first of its 26 counts.
-_FIRST_COUNT = 6
-_TURN, _DICE, _OTHER_DICE, _DOUBLED = 26, 27, 29, 34
 
 log = logging.getLogger("gpgammon")
 
 
 def answer(player: Player, line: str) -> str:
-    fields = line.strip().split(":")
-    if fields[0].lower() != "board" or len(fields) <= _FIRST_COUNT + _DOUBLED:
-        raise GpgammonError(f"expected a board line, got {quoted(line)}")
-    try:
-        numbers = [int(field) for field in fields[_FIRST_COUNT : _FIRST_COUNT + _DOUBLED + 1]]
-    except ValueError:
-        raise GpgammonError(f"a board line must hold whole numbers: {quoted(line)}") from None
-    if numbers[_DOUBLED]:
-        return "take"
-    positive = tuple(max(count, 0) for count in numbers[1:_TURN])
-    negative = tuple(max(-count, 0) for count in numbers[_TURN - 2 :: -1])
-    position = Position(negative, positive) if numbers[_TURN] < 0 else Position(positive, negative)
-    first = _DICE if numbers[_DICE] else _OTHER_DICE
-    dice = numbers[first], numbers[first + 1]
-    if dice == (0, 0):
-        return "roll"
+    position, dice, doubled = read_board_line(line)
+    if doubled or dice is None:
+        return "take" if doubled else "roll"
     ranked = player.rank(position, dice)
     return write_moves(moves_by_play(position, dice)[ranked[0][0]], mark_hits=False) if ranked else ""
 

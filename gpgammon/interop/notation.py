@@ -12,6 +12,16 @@ from gpgammon.position import Dice, Position
 
 _NAMES = {BAR: "bar", OFF: "off"}
 _WORD = re.compile(r"((?:bar|b|\d{1,2})(?:[/-](?:off|o|\d{1,2})\*?){1,4})(?:\(([1-4])\))?\*?", re.ASCII)
+_LOG_HABITS = (
+    (r"\s*(->|[\u2010-\u2015\u2192\u2212>])\s*", "/"),
+    (r"^\s*\*?\s*\d{1,3}[.)]\s+", ""),
+    (r"^.*\b(\d-ply|moves?(?=\s+(\d|bar)):?|plays)\s|\beq(uity|\.|:).*", ""),
+    (r"\(?\b(pass|(can ?not|can't|no) (move|play))\b\)?", ""),
+    (r"\b(home|out)\b", "off"),
+    (r"(?<=[\d*f])\s*[x\u00d7]\s*([2-4])\b(?!\s*[-/])", r"(\1)"),
+    (r"(?<=\d)(x|\s+\*)", "*"),
+    (r"[;.!?]", " "),
+)
 
 Sides = tuple[tuple[int, ...], tuple[int, ...]]
 
@@ -59,7 +69,7 @@ def write_moves(moves: Sequence[Move], mark_hits: bool = True) -> str:
 
 def read_play(position: Position, dice: Dice, text: str) -> Position:
     """The successor that a typed play leads to."""
-    legs, starred = _parse(text)
+    legs, starred = _parse(_moves_in(text, dice))
     legal = moves_by_play(position, dice)
     player = list(position.player)
     for source, target in legs:
@@ -87,6 +97,19 @@ def read_play(position: Position, dice: Dice, text: str) -> Position:
 
 def _name(point: int) -> str:
     return _NAMES.get(point, str(point))
+
+
+def _moves_in(text: str, dice: Dice) -> str:
+    """Less what logs and analyses put around the moves: a number, the roll, an unplayed die, the equity."""
+    text = text.lower()[:200]
+    for pattern, plain in _LOG_HABITS:
+        text = re.sub(pattern, plain, text)
+    if roll := re.match(r"\s*(?:\(?([1-6])[-, ]?([1-6])\)?\s*:|\(?([1-6])([1-6])\)?\s(?!\s*[-/]))", text):
+        rolled = [int(die) for die in roll.groups() if die]
+        if sorted(rolled) != sorted(dice):
+            raise GpgammonError(f"that is a play of {rolled[0]}-{rolled[1]}, but the roll is {dice[0]}-{dice[1]}")
+        return text[roll.end() :]
+    return text
 
 
 def _parse(text: str) -> tuple[list[tuple[int, int]], set[int]]:
