@@ -1,38 +1,73 @@
 """Evolve readable backgammon players by genetic programming.
 
-The public API is the names here and those in `gpgammon.primitives`. Every other module is internal.
+The public API is the names here and those in `gpgammon.primitives` and `gpgammon.deap_tools`.
+Every other module is internal.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gpgammon.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from gpgammon.analysis.comparison import Comparison, compare
+    from gpgammon.analysis.hints import hint
+    from gpgammon.analysis.inspection import inspect
+    from gpgammon.analysis.league import league
+    from gpgammon.analysis.pruning import prune
+    from gpgammon.deap_tools import deap_sets
     from gpgammon.errors import GpgammonError
-    from gpgammon.experiment.driver import Progress, Run
+    from gpgammon.experiment.driver import Progress
     from gpgammon.experiment.interrupts import RunInterrupted
+    from gpgammon.experiment.results import Run, load_run
     from gpgammon.experiment.runs import evolve, resume
+    from gpgammon.experiment.sweeps import sweep
     from gpgammon.exports import to_deap, to_sympy
+    from gpgammon.exports.text import formula, simplify
     from gpgammon.gp.sets import load_primitives
+    from gpgammon.notebook import plot
+    from gpgammon.players.arrays import score_positions, terminal_values
     from gpgammon.players.loading import load_player, save_player
+    from gpgammon.players.outside import batch_player
     from gpgammon.players.player import Player
+    from gpgammon.players.trees import from_deap
     from gpgammon.position import Position
+    from gpgammon.training.matches import knockout, play_matches
+    from gpgammon.training.parts import Parts
+    from gpgammon.training.registry import load_parts
 
-__version__ = "0.1.0"
 __all__ = [
     "Comparison",
     "GpgammonError",
+    "Parts",
     "Player",
     "Position",
     "Progress",
     "Run",
     "RunInterrupted",
+    "batch_player",
     "compare",
+    "deap_sets",
     "evolve",
+    "formula",
+    "from_deap",
+    "hint",
+    "inspect",
+    "knockout",
+    "league",
+    "load_parts",
     "load_player",
     "load_primitives",
+    "load_run",
+    "play_matches",
+    "plot",
+    "prune",
     "resume",
     "save_player",
+    "score_positions",
+    "simplify",
+    "sweep",
+    "terminal_values",
     "to_deap",
     "to_sympy",
 ]
@@ -40,15 +75,30 @@ __all__ = [
 # Names are imported on first use, so that `gpgammon --help` need not wait for numba.
 _HOMES = {
     "analysis.comparison": ("Comparison", "compare"),
+    "analysis.hints": ("hint",),
+    "analysis.inspection": ("inspect",),
+    "analysis.league": ("league",),
+    "analysis.pruning": ("prune",),
+    "deap_tools": ("deap_sets",),
     "errors": ("GpgammonError",),
-    "experiment.driver": ("Progress", "Run"),
+    "experiment.driver": ("Progress",),
     "experiment.interrupts": ("RunInterrupted",),
+    "experiment.results": ("Run", "load_run"),
     "experiment.runs": ("evolve", "resume"),
+    "experiment.sweeps": ("sweep",),
     "exports": ("to_deap", "to_sympy"),
+    "exports.text": ("formula", "simplify"),
     "gp.sets": ("load_primitives",),
+    "notebook": ("plot",),
+    "players.arrays": ("score_positions", "terminal_values"),
     "players.loading": ("load_player", "save_player"),
+    "players.outside": ("batch_player",),
     "players.player": ("Player",),
+    "players.trees": ("from_deap",),
     "position": ("Position",),
+    "training.matches": ("knockout", "play_matches"),
+    "training.parts": ("Parts",),
+    "training.registry": ("load_parts",),
 }
 
 

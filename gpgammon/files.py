@@ -1,12 +1,14 @@
 """Reading text as people save it, and writing files so that a crash never leaves half of one."""
 
 import codecs
+import logging
 import os
 from contextlib import suppress
 from pathlib import Path
 
 from gpgammon.errors import GpgammonError, quoted
 
+DRAFT = ".gpgammon.part"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -15,6 +17,12 @@ _MARKS = (
 )
 # What word processors and web pages put in place of plain characters.
 _PLAIN = {0xA0: " ", 0x202F: " ", 0x2212: "-", 0x2011: "-", 0x200B: None, 0xFEFF: None, 0x1A: None}
+
+log = logging.getLogger("gpgammon")
+
+
+class FileInUse(GpgammonError):
+    """A file exists, and the system will not let it be replaced."""
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -36,24 +44,53 @@ def read_text(path: Path, max_bytes: int) -> str:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise GpgammonError(f"{path} is not a text file")
+    return plain_text(text)
+
+
+def plain_text(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").translate(_PLAIN)
 
 
-def write_atomically(path: Path, content: str | bytes, keep_as: Path | None = None) -> None:
+def write_atomically(path: Path, content: str | bytes, keep_as: Path | None = None, durable: bool = True) -> None:
     """Replace a file in one step, or leave it as it was. The old file moves to `keep_as`, if that is given."""
-    draft = Path(f"{path}.part")
+    draft = Path(f"{path}{DRAFT}")
     try:
         with draft.open("wb") as file:
             file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                os.fsync(file.fileno())
         if keep_as and path.exists():
             path.replace(keep_as)
         draft.replace(path)
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        raise GpgammonError(f"cannot write {path}: {error.strerror}") from None
+        failure = FileInUse if isinstance(error, PermissionError) and os.path.isfile(path) else GpgammonError
+        raise failure(f"cannot write {path}: {error.strerror}") from None
+
+
+def publish(path: Path, content: str | bytes) -> None:
+    """Write a file that is there to be looked at. On Windows, a program that shows it may keep it from changing."""
+    try:
+        write_atomically(path, content)
+    except FileInUse:
+        if not _spare(path).exists():
+            log.warning("%s is held open by another program, so it is written as %s for now", path, _spare(path).name)
+        with suppress(FileInUse):
+            write_atomically(_spare(path), content)
+    else:
+        with suppress(OSError):
+            _spare(path).unlink()
+
+
+def latest(path: Path) -> Path:
+    """A published file, or the copy that was written while it was held open."""
+    return _spare(path) if _spare(path).exists() else path
+
+
+def _spare(path: Path) -> Path:
+    return path.with_suffix(f".gpgammon-latest{path.suffix}")
 
 
 def make_folder(path: Path) -> None:

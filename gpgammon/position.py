@@ -2,11 +2,12 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from gpgammon.drawing import board_svg
 from gpgammon.engine.board import CHECKERS, SIDE_FIELDS, Side, in_contact
 from gpgammon.engine.survey import from_counts, legal_plays, to_counts
 from gpgammon.errors import GpgammonError, quoted
@@ -29,7 +30,7 @@ class Position:
 
     def __post_init__(self) -> None:
         for field, owner in (("player", "the player on roll"), ("enemy", "the opponent")):
-            counts = tuple(getattr(self, field))
+            counts = tuple(given) if isinstance(given := getattr(self, field), Iterable) else ()
             if len(counts) != 25 or not all(isinstance(n, int | np.integer) and n >= 0 for n in counts):
                 raise GpgammonError(f"{owner} needs 25 whole, non-negative counts: points 1 to 24, then the bar")
             if sum(counts) > CHECKERS:
@@ -47,6 +48,8 @@ class Position:
 
     @classmethod
     def from_id(cls, position_id: str) -> "Position":
+        if not isinstance(position_id, str):
+            raise GpgammonError(f"a Position ID is text, not {quoted(position_id)}")
         text = position_id.strip()
         try:
             return cls(*_decode(text))
@@ -78,8 +81,17 @@ class Position:
         """The distinct positions after each legal play, with the opponent on roll. Empty if there is none."""
         return [position.swapped() for position in positions_of(boards_after(self, dice))]
 
+    def _repr_svg_(self) -> str:
+        return board_svg(self.player, self.enemy)
+
     def __repr__(self) -> str:
         return f"Position.from_id({self.to_id()!r})"
+
+
+def as_position(position: object) -> Position:
+    if not isinstance(position, Position | str):
+        raise GpgammonError(f"{quoted(position)} is not a Position or a Position ID")
+    return Position.from_id(position) if isinstance(position, str) else position
 
 
 def board_of(position: Position) -> np.ndarray:

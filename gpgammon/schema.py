@@ -6,6 +6,27 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from gpgammon.errors import GpgammonError, quoted, suggest
 
+# By how the name of pydantic's error begins.
+_EXPECTED = {
+    "greater_than_equal": "be at least {ge}",
+    "greater_than": "be more than {gt}",
+    "less_than_equal": "be at most {le}",
+    "less_than": "be less than {lt}",
+    "int_": "be a whole number",
+    "float_": "be a number",
+    "finite_": "be a finite number",
+    "bool_": "be true or false",
+    "string_too_long": "have at most {max_length} characters",
+    "string_": "be text, in quotes",
+    "too_long": "have at most {max_length} entries",
+    "too_short": "have at least {min_length} entries",
+    "list_": "be a list, in square brackets",
+    "tuple_": "be a list, in square brackets",
+    "model_": "be a table of keys",
+    "dict_": "be a table of keys",
+    "literal_": "be {expected}",
+}
+
 
 class Schema(BaseModel):
     """Keys may be in any letter case, with `-` for `_`. Unknown keys are refused."""
@@ -57,9 +78,20 @@ class Schema(BaseModel):
         elif error["type"] == "missing":
             problem = f"the key '{place}' is missing"
         else:
-            expected = "should be a table of keys" if error["type"] == "model_type" else error["msg"]
-            problem = f"{place} {expected.removeprefix('Input ')}, but is {quoted(error['input'])}"
-        raise GpgammonError(f"{source}: {problem}")
+            problem = f"{place} should {_expected(error)}, but is {quoted(error['input'])}"
+        raise GpgammonError(f"{source}: {problem}" if source else problem)
+
+
+def _expected(error: Any) -> str:
+    facts = {key: _in_words(value) for key, value in error.get("ctx", {}).items()}
+    for start, words in _EXPECTED.items():
+        if error["type"].startswith(start):
+            return words.format(**facts)
+    return "be something else"
+
+
+def _in_words(value: object) -> str:
+    return f"{int(value):,}" if isinstance(value, int | float) and value == int(value) else str(value)
 
 
 def tidy_keys(data: dict[Any, Any]) -> dict[str, Any]:

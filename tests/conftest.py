@@ -8,6 +8,8 @@ from hypothesis import settings
 from gpgammon import load_player
 from gpgammon.cli.app import main
 from gpgammon.gp import sets
+from gpgammon.players.loading import own_players
+from gpgammon.training import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -23,6 +25,8 @@ class Result(NamedTuple):
 def own_folder_and_primitives(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sets, "_loaded", {})
+    monkeypatch.setattr(registry, "_own", {})
+    own_players.clear()
 
 
 @pytest.fixture

@@ -7,25 +7,15 @@ import pytest
 from samples import ROOT
 
 import gpgammon
+from gpgammon.experiment.config import method_class
 from gpgammon.gp.sets import language_named
-from gpgammon.training.registry import METHODS, method_class
+from gpgammon.training.registry import part_names
 
 PACKAGE = ROOT / "gpgammon"
 # Each may import only those before it.
-LAYERS = [
-    "errors",
-    "engine",
-    "files",
-    "own_code",
-    "schema",
-    "position",
-    "gp",
-    "primitives",
-    "players",
-    "interop",
-    "training",
-]
-LAYERS += ["analysis", "exports", "experiment", "cli"]
+LAYERS = ["errors", "version", "engine", "files", "own_code", "outputs", "tables", "arguments", "schema", "drawing"]
+LAYERS += ["position", "gp", "primitives", "players", "interop", "training", "analysis", "exports", "experiment"]
+LAYERS += ["deap_tools", "notebook", "web", "cli"]
 
 
 def modules():
@@ -39,6 +29,7 @@ def test_imports_point_toward_the_engine():
     for path, layer, nodes in modules():
         names = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
         names += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        assert "gpgammon" not in names, f"{path} imports the package's root"
         for name in filter(lambda name: name.startswith("gpgammon."), names):
             assert LAYERS.index(name.split(".")[1]) <= LAYERS.index(layer), f"{path} imports {name}"
 
@@ -61,7 +52,7 @@ def test_every_public_name_exists_and_is_documented(name):
 
 def test_every_setting_and_terminal_is_documented():
     words = set(re.findall(r"[\w.-]+", (ROOT / "docs/config.md").read_text(encoding="utf-8")))
-    keys = {key for method in METHODS for key in method_class(method).SETTINGS.known_keys()}
+    keys = {key for method in part_names("method") for key in method_class(method).SETTINGS.known_keys()}
     assert not {key for key in keys if key not in words and not any(word.startswith(f"{key}.") for word in words)}
     manual = (ROOT / "docs/primitives.md").read_text(encoding="utf-8")
     assert not [each.name for each in language_named("extended").definitions if f"`{each.name}" not in manual]

@@ -3,7 +3,6 @@ import re
 import shutil
 import subprocess
 import sys
-from random import Random
 
 import pytest
 import reference
@@ -12,12 +11,11 @@ from deap import gp
 from samples import random_player, scored
 
 from gpgammon import Position, load_player, save_player, to_deap, to_sympy
-from gpgammon.exports.formula import infix, latex
 from gpgammon.exports.graphs import dot
 from gpgammon.exports.python import python_module
+from gpgammon.gp.formula import infix, latex
 from gpgammon.gp.printing import outline
-from gpgammon.gp.tree import Tree
-from gpgammon.players.trees import TreePlayer, trees_of
+from gpgammon.players.trees import trees_of
 
 SEEDS = range(25)
 LEAF = re.compile(r"([A-Z][A-Za-z-]+[a-z])(?:\((\d+)\))?")
@@ -139,17 +137,6 @@ def test_deap_compiles_our_trees(seed):
     assert_scores(
         player, lambda own, enemy, race: functions["race" if race else "contact"](*Position(own, enemy).sides())
     )
-
-
-def test_deap_can_grow_trees_from_our_sets(monkeypatch):
-    monkeypatch.setattr(gp, "random", Random(0))
-    (_, pset), (race, _) = to_deap("reference").values()
-    language = trees_of(load_player("reference"))["contact"].language
-    for _ in range(10):
-        tree = gp.PrimitiveTree(gp.genFull(pset, 2, 3))
-        function = gp.compile(tree, pset)
-        for own, enemy, is_race, score in scored(TreePlayer(Tree(tree, language), Tree(race, language)), 3):
-            assert is_race or function(*Position(own, enemy).sides()) == pytest.approx(score)
 
 
 @needs("dot")

@@ -18,7 +18,7 @@ from gpgammon.players.decisions import self_play
 from gpgammon.position import positions_of
 from gpgammon.training.fitting.regression import choose
 from gpgammon.training.neat_genomes import player_of
-from gpgammon.training.schemes import SCHEMES
+from gpgammon.training.registry import part_names
 
 SEARCH = {"population": 20, "max_nodes": 80, "lessons.games": 40, "lessons.contact_rolls": 60, "lessons.race_rolls": 30}
 SAME_SHAPE = {"weigh_terms": False, "add_leaves": False}
@@ -26,7 +26,7 @@ SMALL = {"population": 4, "fitness.games": 2}
 CASES = {
     "paper": ("paper", TINY_GP),
     "teacher": ("paper-teacher", SMALL),
-    **{name: ("coevolve", {**SMALL, "scheme": name}) for name in SCHEMES if name != "teacher"},
+    **{name: ("coevolve", {**SMALL, "scheme": name}) for name in part_names("scheme") if name != "teacher"},
     "trees, losers first": ("paper", {**SMALL, "scheme": "losers-first"}),
     "trees, round robin": ("coevolve", {**SMALL, "scheme": "round-robin", "genome": "tree"}),
     "hillclimb": ("hillclimb", {"window": 2}),

@@ -99,7 +99,7 @@ def test_compiled_networks_equal_numpy(shape, tmp_path):
         (lambda file: file["hidden"].pop(), r"output\[0\] has the wrong shape"),
         (lambda file: file["output"].clear(), "1 unit or 5"),
         (lambda file: file["output"][0].__setitem__(2, float("nan")), r"output\[0\]\[2\] should be a finite number"),
-        (lambda file: file["hidden"][0].__setitem__(0, 1e300), r"hidden\[0\]\[0\] should be less"),
+        (lambda file: file["hidden"][0].__setitem__(0, 1e300), r"hidden\[0\]\[0\] should be at most"),
         (lambda file: file.update(inputs=200), "197 or 198"),
     ],
 )

@@ -10,20 +10,25 @@ import pytest
 from gpgammon import load_player
 from gpgammon.engine.arena import Arena
 from gpgammon.training.migration import destinations, neighbours
-from gpgammon.training.schemes import SCHEMES
+from gpgammon.training.registry import find_part, part_names
 from gpgammon.training.schemes.base import FitnessSettings, Referee
 from gpgammon.training.selection import Roulette, Tournament
 from gpgammon.training.settings import MigrationSettings
+
+SCHEMES = {name: find_part("scheme", name).function for name in part_names("scheme")}
 
 
 class KnownOrder(Referee):
     def __init__(self, seed=0):
         self.rng, self.played, self.games = Random(seed), [], 0
 
-    def shares(self, pairs, games):
+    def points(self, pairs, games):
         self.played += pairs
         self.games += games * len(pairs)
-        return np.array([0.5 + (one - other) / 200 for one, other in pairs])
+        return np.array([[one - other] * games for one, other in pairs]).reshape(len(pairs), games)
+
+    def shares_of(self, points):
+        return 0.5 + points[:, 0] / 200
 
 
 def started(name, members, seed=0):

@@ -1,7 +1,6 @@
 """What any player values on each point, read from its scores rather than from its insides."""
 
-from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,6 +8,9 @@ from gpgammon.analysis.figures import picture
 from gpgammon.engine.survey import is_won, to_counts
 from gpgammon.players.decisions import Decisions
 from gpgammon.players.player import Player
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 ROWS = ("a block", "a blot", "a hit")
 # The points along the top and the bottom of a board, as the player sees it.
@@ -44,11 +46,11 @@ def board_map(player: Player, decisions: Decisions) -> BoardMap:
     return BoardMap(values.reshape(-1, 24) / (np.abs(np.nan_to_num(values)).max() or 1), float(explained))
 
 
-def draw_board_map(found: BoardMap, title: str, path: Path) -> None:
+def draw_board_map(found: BoardMap, title: str) -> "Figure":
     import matplotlib
 
     colours = matplotlib.colormaps["RdBu"].with_extremes(bad="#f2f2f2")
-    with picture(path, 11, 3.7) as figure:
+    with picture(11, 3.7) as figure:
         figure.suptitle(f"What {title} values in contact (the largest is 100; its home board is at the bottom right)")
         for panel, name, values in zip(
             figure.subplots(1, len(ROWS), gridspec_kw={"wspace": 0.1}), ROWS, found.values, strict=True
@@ -63,3 +65,4 @@ def draw_board_map(found: BoardMap, title: str, path: Path) -> None:
                     panel.text(x, edge * 0.16, text, ha="center", va="center", fontsize=7)
             panel.set(title=name, ylim=(-1.15, 1.15), xlim=(-0.6, 12.1))
             panel.set_axis_off()
+    return figure

@@ -1,18 +1,15 @@
 """How one player fares against another."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
 from gpgammon.analysis.statistics import Interval, points_interval, win_interval
+from gpgammon.arguments import arena_for, check_match
 from gpgammon.engine.arena import Arena, Pairing
-from gpgammon.errors import GpgammonError, quoted
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.player import Player, lowered
-
-MAX_GAMES = 10**8
-MAX_WORKERS = 1024
+from gpgammon.tables import html_table
 
 
 @dataclass(frozen=True)
@@ -34,6 +31,17 @@ class Comparison:
     backgammon_loss_rate: float
     unfinished_games: int
     seconds: float
+    ties: str = "first"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("wins", f"{self.win_rate:.1%}", "{:.1%} to {:.1%}".format(*self.win_rate_ci)),
+            ("points a game", f"{self.points_per_game:+.3f}", "{:+.3f} to {:+.3f}".format(*self.points_per_game_ci)),
+            ("score share", f"{self.score_share:.1%}", ""),
+            ("gammons won", f"{self.gammon_win_rate:.1%}", ""),
+            ("gammons lost", f"{self.gammon_loss_rate:.1%}", ""),
+        ]
+        return html_table((f"{self.player} against {self.opponent}", f"{self.games:,} games", "95% interval"), rows)
 
 
 def compare(
@@ -43,11 +51,11 @@ def compare(
     games: int = 10_000,
     seed: int = 0,
     workers: int | None = None,
+    ties: str = "first",
 ) -> Comparison:
     """Play pairs of games with the same dice and the seats swapped. `workers` never changes the result."""
-    check_range("games", games, 1, MAX_GAMES)
-    check_range("seed", seed, 0, 2**63 - 1)
-    return play_match(load_player(player), load_player(against), games, seed, arena_for(workers))
+    check_match(games, seed)
+    return play_match(load_player(player), load_player(against), games, seed, arena_for(workers, ties))
 
 
 def play_match(player: Player, opponent: Player, games: int, seed: int, arena: Arena) -> Comparison:
@@ -71,15 +79,5 @@ def play_match(player: Player, opponent: Player, games: int, seed: int, arena: A
         backgammon_loss_rate=float((points == -3).mean()),
         unfinished_games=int((points == 0).sum()),
         seconds=arena.seconds - before,
+        ties=arena.ties,
     )
-
-
-def arena_for(workers: int | None) -> Arena:
-    if workers is not None:
-        check_range("workers", workers, 1, MAX_WORKERS)
-    return Arena(workers)
-
-
-def check_range(name: str, value: object, low: int, high: int) -> None:
-    if not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise GpgammonError(f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}")

@@ -1,17 +1,19 @@
 """Learning curves."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gpgammon.analysis.figures import as_count, as_percent, picture
 from gpgammon.analysis.statistics import Z
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 AXES = {"games": "training games", "seconds": "seconds", "generation": "generation"}
-# A longer legend would hide the curves, so it goes below them.
-_LEGEND_ROWS = 4
+# More bands than this overlap until none can be read.
+_MOST_BANDS = 2
 
 
 class Curve(NamedTuple):
@@ -28,17 +30,17 @@ class Curve(NamedTuple):
         return np.array([row[x] for row in rows]), np.array([row[name] for row in rows])
 
 
-def plot_curves(curves: Sequence[Curve], path: Path, x: str = "games", log: bool = False, sizes: bool = True) -> None:
+def plot_curves(curves: Sequence[Curve], x: str = "games", log: bool = False, sizes: bool = True) -> "Figure":
     groups: dict[str, list[Curve]] = {}
     for curve in curves:
         groups.setdefault(curve.label, []).append(curve)
     sizes = sizes and any(curve.is_tree for curve in curves)
-    with picture(path, 8, 6.2 if sizes else 4.8) as figure:
+    with picture(8, 6.2 if sizes else 4.8) as figure:
         panels = figure.subplots(1 + sizes, sharex=True, squeeze=False, height_ratios=[5, 2][: 1 + sizes])[:, 0]
         lines, labels = [], []
         for index, (label, group) in enumerate(groups.items()):
             style = {"color": f"C{index % 10}", "linestyle": "-" if index < 10 else "--"}
-            line, band = _draw_strength(panels[0], group, x, style)
+            line, band = _draw_strength(panels[0], group, x, style, len(groups) <= _MOST_BANDS)
             lines.append(line)
             labels.append(f"{label} ({band})" if band else label)
             if sizes and group[0].is_tree:
@@ -46,10 +48,8 @@ def plot_curves(curves: Sequence[Curve], path: Path, x: str = "games", log: bool
                 panels[1].plot(grid, size.mean(axis=0), **style)
         panels[0].axhline(0.5, color="grey", linewidth=0.8, linestyle=":")
         panels[0].set_ylabel("wins against " + " or ".join(dict.fromkeys(curve.opponent for curve in curves)))
-        if len(groups) > _LEGEND_ROWS:
-            figure.legend(lines, labels, fontsize=9, loc="outside lower center", ncols=3)
-        else:
-            panels[0].legend(lines, labels, fontsize=9)
+        columns = max(1, min(4, 90 // (max(map(len, labels)) + 8)))
+        figure.legend(lines, labels, fontsize=9, loc="outside lower center", ncols=columns)
         as_percent(panels[0].yaxis)
         if sizes:
             panels[1].set(ylabel="nodes in the best", ylim=(0, None))
@@ -57,9 +57,10 @@ def plot_curves(curves: Sequence[Curve], path: Path, x: str = "games", log: bool
         as_count(panels[-1].xaxis)
         for panel in panels:
             panel.grid()
+    return figure
 
 
-def _draw_strength(panel: Any, group: Sequence[Curve], x: str, style: dict[str, str]) -> tuple[Any, str]:
+def _draw_strength(panel: Any, group: Sequence[Curve], x: str, style: dict[str, str], banded: bool) -> tuple[Any, str]:
     """Draws a line and its band. Returns the line, and what the band shows if that is not a 95% interval."""
     grid, rates = _on_one_grid(group, x, "win_rate")
     mean, band = rates.mean(axis=0), ""
@@ -71,7 +72,10 @@ def _draw_strength(panel: Any, group: Sequence[Curve], x: str, style: dict[str, 
     else:
         half = Z * np.sqrt(mean * (1 - mean) / group[0].benchmark_games)
         low, high = mean - half, mean + half
-    panel.fill_between(grid, low, high, color=style["color"], alpha=0.18, linewidth=0)
+    if banded:
+        panel.fill_between(grid, low, high, color=style["color"], alpha=0.18, linewidth=0)
+    else:
+        band = f"mean of {len(group)}" if len(group) > 1 else ""
     return panel.plot(grid, mean, marker="." if len(grid) < 12 else "", linewidth=1.3, **style)[0], band
 
 

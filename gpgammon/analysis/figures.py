@@ -3,11 +3,13 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpgammon.errors import GpgammonError
 from gpgammon.files import write_atomically
+from gpgammon.outputs import PICTURE, PICTURE_MARK, check_output
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,25 +27,37 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def check_picture_path(path: Path) -> None:
-    if path.suffix[1:].lower() not in PICTURE_TYPES:
+def check_picture_path(path: Path | None) -> None:
+    if path and path.suffix[1:].lower() not in PICTURE_TYPES:
         raise GpgammonError(f"cannot draw {path}: a picture's name must end in .png, .svg or .pdf")
+    check_output(path, PICTURE)
 
 
 @contextmanager
-def picture(path: Path, width: float, height: float, dpi: float = 110) -> Iterator["Figure"]:
-    """A figure of that many inches, saved when the block ends. It needs no display."""
+def picture(width: float, height: float, dpi: float = 110) -> Iterator["Figure"]:
+    """A figure of that many inches, to draw on within the block. It needs no display."""
     # Imported here because it takes half a second, which most commands need not wait for.
     import matplotlib
     from matplotlib.figure import Figure
 
-    check_picture_path(path)
     with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure = Figure(figsize=(width, height), dpi=dpi, layout="constrained")
+        # A notebook then shows it whether or not pyplot has been set up.
+        vars(figure)["_repr_png_"] = partial(rendered, figure, "png")
         yield figure
-        content = io.BytesIO()
-        figure.savefig(content, format=path.suffix[1:].lower(), dpi=dpi)
-    write_atomically(path, content.getvalue())
+
+
+def rendered(figure: "Figure", kind: str) -> bytes:
+    import matplotlib
+
+    content = io.BytesIO()
+    with matplotlib.rc_context(_STYLE):
+        figure.savefig(content, format=kind, metadata={"Creator": PICTURE_MARK})
+    return content.getvalue()
+
+
+def save_picture(figure: "Figure", path: Path) -> None:
+    write_atomically(path, rendered(figure, path.suffix[1:].lower()))
 
 
 def as_percent(axis: Any) -> None:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpgammon.analysis.board_map import BoardMap, board_map
 from gpgammon.analysis.comparison import play_match
 from gpgammon.analysis.statistics import Interval
+from gpgammon.arguments import arena_for, check_match
 from gpgammon.engine.arena import Arena
 from gpgammon.gp.columns import Columns
 from gpgammon.gp.functions import CONSTANT
@@ -16,9 +18,11 @@ from gpgammon.gp.printing import gloss
 from gpgammon.gp.simplify import simplify
 from gpgammon.gp.tree import Tree, split_sum
 from gpgammon.players.decisions import Decisions, draw_decisions, self_play
+from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, trees_of, with_tree
 from gpgammon.position import Position, board_of
+from gpgammon.tables import html_table
 from gpgammon.training.method import derive_seed
 
 _SAMPLE_GAMES = 600
@@ -42,6 +46,43 @@ class Worth(NamedTuple):
     changed_moves: float
     points_lost: float  # for each game, against the intact player
     points_lost_ci: Interval
+
+
+class Inspection(NamedTuple):
+    """All but the map are by tree, and are empty for a player that is not one."""
+
+    player: str
+    anatomy: dict[Phase, Anatomy]
+    terminals: dict[Phase, list[Worth]]
+    locations: dict[Phase, list[Worth]]
+    board_map: BoardMap
+
+    def _repr_html_(self) -> str:
+        rows = (worth_row(worth, f"{phase}: ") for phase, found in self.terminals.items() for worth in found)
+        return html_table(("terminal", *WORTH_COLUMNS), rows)
+
+
+WORTH_COLUMNS = "uses", "moves changed", "points lost", "95% interval"
+
+
+def worth_row(worth: Worth, prefix: str = "") -> tuple[object, ...]:
+    interval = "{:.3f} to {:.3f}".format(*worth.points_lost_ci)
+    return prefix + worth.name, worth.uses, f"{worth.changed_moves:.1%}", f"{worth.points_lost:.3f}", interval
+
+
+def inspect(player: PlayerLike, *, games: int = 1000, seed: int = 0, workers: int | None = None) -> Inspection:
+    """What a player is made of, what each part is worth, and what it values on the board."""
+    check_match(games, seed)
+    player, arena = load_player(player), arena_for(workers)
+    contact = sample_decisions(player, "contact", seed, arena)
+    found = Inspection(player.name, {}, {}, {}, board_map(player, contact))
+    if isinstance(player, TreePlayer):
+        for phase, tree in trees_of(player).items():
+            decisions = contact if phase == "contact" else sample_decisions(player, phase, seed, arena)
+            found.anatomy[phase] = anatomy(tree)
+            found.terminals[phase] = knock_outs(player, phase, by_terminal, decisions, games, seed, arena)
+            found.locations[phase] = knock_outs(player, phase, by_location, decisions, games, seed, arena)
+    return found
 
 
 def anatomy(tree: Tree) -> Anatomy:

@@ -1,16 +1,22 @@
 """All against all."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from gpgammon.analysis.comparison import Comparison, play_match
-from gpgammon.analysis.figures import picture
+from gpgammon.analysis.figures import as_percent, picture
+from gpgammon.arguments import arena_for, check_match
 from gpgammon.engine.arena import Arena
+from gpgammon.errors import GpgammonError
+from gpgammon.players.loading import PlayerLike, load_players
 from gpgammon.players.player import Player
+from gpgammon.tables import html_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class League(NamedTuple):
@@ -18,6 +24,34 @@ class League(NamedTuple):
     matches: list[Comparison]  # each player against each later one
     win_rates: np.ndarray  # the row's against the column; NaN on the diagonal
     ratings: np.ndarray
+
+    def _repr_html_(self) -> str:
+        order = np.argsort(-self.ratings, kind="stable")
+        rows = (
+            (
+                self.names[row],
+                f"{self.ratings[row]:.0f}",
+                *("" if row == c else f"{self.win_rates[row, c]:.1%}" for c in order),
+            )
+            for row in order
+        )
+        return html_table(("wins against", "rating", *(self.names[column] for column in order)), rows)
+
+
+def league(
+    players: Iterable[PlayerLike],
+    *,
+    games: int = 10_000,
+    seed: int = 0,
+    workers: int | None = None,
+    ties: str = "first",
+) -> League:
+    """Play all against all, and rate them on Elo's scale for single games."""
+    check_match(games, seed)
+    seated = load_players(players)
+    if len(seated) < 2:
+        raise GpgammonError("a league needs at least two players")
+    return play_league(seated, games, seed, arena_for(workers, ties))
 
 
 def play_league(players: Sequence[Player], games: int, seed: int, arena: Arena) -> League:
@@ -54,11 +88,16 @@ def draw_matrix(panel: Any, rates: np.ndarray, labels: Sequence[str], numbers: b
             panel.text(column, row, f"{100 * rate:.0f}", ha="center", va="center", fontsize=8, color=colour)
 
 
-def draw_league(league: League, path: Path) -> None:
+def draw_league(league: League) -> "Figure":
     order = np.argsort(-league.ratings, kind="stable")
     side = 2.8 + 0.4 * len(order)
-    with picture(path, side + 0.6, side) as figure:
+    with picture(side + 1.8, side) as figure:
         panel = figure.subplots()
         draw_matrix(panel, league.win_rates[np.ix_(order, order)], [league.names[index] for index in order], True)
-        panel.set_yticks(range(len(order)), [f"{league.names[i]}  {league.ratings[i]:.0f}" for i in order], fontsize=8)
+        ratings = panel.secondary_yaxis("right")
+        ratings.set_yticks(range(len(order)), [f"{league.ratings[index]:.0f}" for index in order], fontsize=8)
+        ratings.set_ylabel("rating, on Elo's scale with a mean of 1500", fontsize=9)
+        key = figure.colorbar(panel.images[0], ax=panel, shrink=0.6, label="the row's wins")
+        as_percent(key.ax.yaxis)
         panel.set_title(f"Row's wins against column, % of {league.matches[0].games:,} games")
+    return figure

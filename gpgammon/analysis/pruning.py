@@ -1,18 +1,18 @@
 """Smaller and smaller versions of a tree, each fitted to play like the whole."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
-from gpgammon.analysis.comparison import Comparison
-from gpgammon.analysis.figures import as_percent, picture
+from gpgammon.analysis.front import Front, measure_front
+from gpgammon.arguments import arena_for, check_match, check_range
 from gpgammon.engine.arena import Arena
 from gpgammon.gp.nodes import Float
 from gpgammon.gp.tree import Tree, split_sum
-from gpgammon.players.trees import TreePlayer, language_of, simplified, trees_of
+from gpgammon.players.loading import PlayerLike, load_player
+from gpgammon.players.trees import TreePlayer, as_tree, language_of, simplified, trees_of
 from gpgammon.training.distil import Distil, DistilSettings
 from gpgammon.training.fitting.search import MAX_BUDGET, MIN_BUDGET
-from gpgammon.training.method import derive_seed
+from gpgammon.training.method import Setup, derive_seed
 
 _SHRINK = 0.6
 _GENERATIONS = 4
@@ -24,6 +24,30 @@ def default_sizes(nodes: int) -> list[int]:
     while sizes[-1] >= MIN_BUDGET:
         sizes.append(int(sizes[-1] * _SHRINK))
     return sizes[:-1]
+
+
+def prune(
+    player: PlayerLike,
+    nodes: Sequence[int] | int | None = None,
+    *,
+    against: PlayerLike = "pubeval",
+    games: int = 10_000,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Front:
+    """Smaller and smaller versions of a tree, each measured. The opponent has no say in how they are made."""
+    check_match(games, seed)
+    whole, opponent, arena = as_tree(load_player(player), "prune"), load_player(against), arena_for(workers)
+    sizes = (
+        default_sizes(simplified(whole).size)
+        if nodes is None
+        else list(nodes)
+        if isinstance(nodes, Iterable)
+        else [nodes]
+    )
+    for size in sizes:
+        check_range("nodes", size, MIN_BUDGET, MAX_BUDGET)
+    return measure_front(f"{whole.name}, pruned", pruned(whole, sizes, seed, arena), opponent, games, seed, arena)
 
 
 def pruned(player: TreePlayer, sizes: Sequence[int], seed: int, arena: Arena) -> Iterator[TreePlayer]:
@@ -47,7 +71,7 @@ def pruned(player: TreePlayer, sizes: Sequence[int], seed: int, arena: Arena) ->
             }
         )
         search, rng = (
-            Distil(settings, arena, {"whole": whole, "last": smaller}),
+            Distil(Setup(settings, arena, {"whole": whole, "last": smaller}, language_of(player))),
             Random(derive_seed(seed, "prune", size)),
         )
         search.begin(rng)
@@ -72,16 +96,3 @@ def _parts(tree: Tree, budget: int) -> list[Tree]:
             ):
                 parts[tuple(part)] = part
     return sorted(parts.values(), key=len, reverse=True)[:_MOST_PARTS]
-
-
-def plot_pruning(sizes: Sequence[int], results: Sequence[Comparison], title: str, path: Path) -> None:
-    with picture(path, 7, 4.2) as figure:
-        panel = figure.subplots()
-        errors = [[abs(result.win_rate_ci[end] - result.win_rate) for result in results] for end in (0, 1)]
-        panel.errorbar(sizes, [result.win_rate for result in results], errors, marker="o", capsize=3)
-        panel.set(xscale="log", xlabel="nodes in both trees", ylabel=f"wins against {results[0].opponent}")
-        panel.set_title(f"{title}, pruned ({results[0].games:,} games each, 95% intervals)")
-        panel.set_xticks(sizes, list(map(str, sizes)))
-        panel.minorticks_off()
-        as_percent(panel.yaxis)
-        panel.grid()

@@ -24,6 +24,15 @@ _BEAR_OFF_SIDE = (2,) * 7 + (1,) + (0,) * 17
 _MOST_CYCLES = 20
 _RETEST_FACTOR = 10
 
+# Of each study's CSV file, by which an earlier one is known before it is replaced.
+COLUMNS = {
+    "grid": ("player", "opponent", "games", "win_rate", "low", "high"),
+    "ranks": ("rank", "newcomers", "share", "low", "high"),
+    "bearoff": ("player", "games", "rolls", "margin"),
+    "distance": ("player", "distance", "games", "win_rate", "margin"),
+    "spread": ("player", "ply", "games", "spread", "still_open"),
+}
+
 
 class Study(NamedTuple):
     rows: list[dict[str, Any]]

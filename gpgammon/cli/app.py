@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from gpgammon import __version__
-from gpgammon.cli import benchmark, compare, evolve, explain, hint, play, rate, serve, show, study
+from gpgammon.cli import benchmark, compare, evolve, explain, hint, play, rate, serve, show, study, sweep
 from gpgammon.errors import GpgammonError
+from gpgammon.version import __version__
 
 app = typer.Typer(
     help="Evolve readable backgammon players by genetic programming.\n\n"
@@ -22,6 +22,7 @@ app = typer.Typer(
 for command in (
     evolve.evolve,
     evolve.resume,
+    sweep.sweep,
     compare.compare,
     show.show,
     show.players,
@@ -56,12 +57,11 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     # An XGID without its prefix usually starts with a dash, and would be taken for an option.
-    arguments = ["XGID=" + word if re.match(r"-[-A-Za-z]{20,}:", word) else word for word in sys.argv[1:]]
+    arguments = ["XGID=" + word if re.match(r"-[-A-Za-z]{20,}(:|%3[Aa])", word) else word for word in sys.argv[1:]]
     try:
         app(arguments, prog_name="gpgammon")
     except (GpgammonError, OSError, MemoryError) as error:
-        from gpgammon.cli.terminal import printable
+        from gpgammon.cli.terminal import complain
 
-        problem = "there is not enough memory for that" if isinstance(error, MemoryError) else str(error)
-        print(f"Error: {printable(problem)}", file=sys.stderr)
+        complain(f"Error: {'there is not enough memory for that' if isinstance(error, MemoryError) else error}")
         sys.exit(1)

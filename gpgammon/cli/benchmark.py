@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from gpgammon.cli.options import Json
-from gpgammon.cli.terminal import console, prepare, say, say_json, say_table
+from gpgammon.cli.progress import working
+from gpgammon.cli.terminal import prepare, say, say_json, say_table
 
 
 class Part(StrEnum):
@@ -24,7 +25,7 @@ def benchmark(
     prepare()
     from gpgammon.experiment.speed import engine_speed, island_speed, scaling
 
-    with console().status("Measuring"):
+    with working("Measuring"):
         measures = list({Part.ENGINE: engine_speed, Part.ISLANDS: island_speed, Part.SCALING: scaling}[part](turns))
     if as_json:
         say_json([measure._asdict() for measure in measures])

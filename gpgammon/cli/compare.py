@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpgammon.cli.options import Json, Picture, PlayerNames, PrimitivesFiles, Seed, Workers
-from gpgammon.cli.terminal import check_output, heat, percent_range, prepare, say, say_json, say_table
+from gpgammon.cli.options import TIES_OPTION, Json, Picture, PlayerNames, PrimitivesFiles, Seed, Ties, Workers
+from gpgammon.cli.progress import working
+from gpgammon.cli.terminal import heat, percent_range, prepare, say, say_json, say_table
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ def compare(
     save: Annotated[
         Path | None, typer.Option(metavar="FILE.mat", help="Save one match's games for GNU Backgammon.")
     ] = None,
+    ties: Annotated[Ties, TIES_OPTION] = Ties.FIRST,
     primitives: PrimitivesFiles = None,
 ) -> None:
     """Play players against an opponent, in pairs of games with the same dice."""
@@ -36,9 +38,11 @@ def compare(
     from dataclasses import asdict
 
     from gpgammon.analysis.comparison import play_match
-    from gpgammon.engine.arena import Arena
+    from gpgammon.analysis.figures import check_picture_path, save_picture
+    from gpgammon.arguments import arena_for
     from gpgammon.files import write_atomically
     from gpgammon.interop.match_file import MAX_SAVED_GAMES, match_file
+    from gpgammon.outputs import MATCH, check_output
     from gpgammon.players.loading import load_player
 
     games = games or (100 if save else 10_000)
@@ -48,9 +52,9 @@ def compare(
         )
     if picture and not league:
         raise GpgammonError("--picture draws a league's heat map: add --league")
-    check_output(save)
-    check_output(picture, is_picture=True)
-    players, arena = [load_player(name) for name in names], Arena(workers)
+    check_output(save, MATCH)
+    check_picture_path(picture)
+    players, arena = [load_player(name) for name in names], arena_for(workers, ties.value)
 
     if league:
         from gpgammon.analysis.league import draw_league, play_league
@@ -58,16 +62,18 @@ def compare(
         players += [load_player(against)] if against and against not in names else []
         if len(players) < 2:
             raise GpgammonError("a league needs at least two players")
-        table = play_league(players, games, seed, arena)
+        with working("Playing", games * len(players) * (len(players) - 1) // 2):
+            table = play_league(players, games, seed, arena)
         _show_league(table, as_json)
         if picture:
-            draw_league(table, picture)
+            save_picture(draw_league(table), picture)
         return
 
     opponent = load_player(against or "pubeval")
-    results = [play_match(player, opponent, games, seed, arena) for player in players]
-    if save:
-        write_atomically(save, match_file(players[0], opponent, games, seed, arena))
+    with working("Playing", games * len(players)):
+        results = [play_match(player, opponent, games, seed, arena) for player in players]
+        if save:
+            write_atomically(save, match_file(players[0], opponent, games, seed, arena))
     if as_json:
         say_json([asdict(result) for result in results])
     else:
@@ -77,7 +83,8 @@ def compare(
 
 
 def _show_results(results: list["Comparison"]) -> None:
-    say(f"{results[0].games:,} games each against {results[0].opponent}, seed {results[0].seed}\n")
+    ties = ", random ties" * (results[0].ties == "random")
+    say(f"{results[0].games:,} games each against {results[0].opponent}, seed {results[0].seed}{ties}\n")
     say_table(
         (
             "player",

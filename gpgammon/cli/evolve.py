@@ -1,11 +1,23 @@
 """`evolve` and `resume`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gpgammon.cli.options import PrimitivesFiles, Workers
+from gpgammon.cli.options import (
+    TIES_OPTION,
+    Assignments,
+    Cluster,
+    ClusterWait,
+    MaxGames,
+    PrimitivesFiles,
+    Ties,
+    Workers,
+)
+from gpgammon.cli.progress import showing_progress
 from gpgammon.cli.terminal import (
     command_line,
     percent_range,
@@ -15,52 +27,70 @@ from gpgammon.cli.terminal import (
     say_formula,
     say_table,
 )
+from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
-    from gpgammon.experiment.driver import Run
-
-MaxGames = Annotated[int | None, typer.Option(min=1, metavar="N", help="The run's total budget of training games.")]
-Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the islands on this Dask scheduler.")]
+    from gpgammon.experiment.results import Run
 
 _PRESETS = ", ".join(sorted(path.stem for path in (Path(__file__).parents[1] / "experiment/presets").glob("*.toml")))
 _SHOWN_LINES = 12
 
+Config = Annotated[str, typer.Argument(metavar="[PRESET | CONFIG.toml]", help=f"Presets: {_PRESETS}.")]
+
 
 def evolve(
-    config: Annotated[str, typer.Argument(metavar="[PRESET | CONFIG.toml]", help=f"Presets: {_PRESETS}.")] = "quick",
+    config: Config = "quick",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run folder. [default: runs/PRESET-N]")] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Fixes the whole run. [default: the config's, or 1]")
     ] = None,
     workers: Workers = None,
     max_games: MaxGames = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in tree.max_nodes=200."),
-    ] = None,
+    assignments: Assignments = None,
     start: Annotated[list[str] | None, typer.Option(metavar="PLAYER", help="Start from this saved player.")] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="Run this many seeds in turn, and summarise them.")] = 1,
+    ties: Annotated[Ties | None, TIES_OPTION] = None,
     cluster: Cluster = None,
-    primitives: Annotated[
-        list[Path] | None,
-        typer.Option(metavar="FILE.py", help="Evolve with your own primitives file, which is run."),
-    ] = None,
+    cluster_wait: ClusterWait = None,
+    primitives: PrimitivesFiles = None,
 ) -> None:
     """Evolve a player, and write a run folder."""
-    names = prepare(primitives)
+    overrides = read_overrides(config, assignments, primitives)
+    from gpgammon.experiment.runs import create_runs, make_recipe, stem_of
+
+    overrides |= {key: value for key, value in (("start", start), ("ties", ties and ties.value)) if value}
+    folder = create_runs(make_recipe(config, overrides, seed, max_games), out, stem_of(config), runs)
+    _run_all(folder, primitives, workers=workers, cluster=cluster, cluster_wait=cluster_wait)
+    if config.strip().lower() == "quick":
+        say("\nFor a stronger tree, or GP-Gammon's own method:\n  gpgammon evolve genes\n  gpgammon evolve paper")
+
+
+def read_overrides(config: str, assignments: list[str] | None, files: list[Path] | None) -> dict[str, Any]:
+    """A run that uses primitives gets those of the first file, unless `--set` names others."""
+    sets = prepare(files)
     from gpgammon.experiment.config import load_settings, parse_assignment
-    from gpgammon.experiment.runs import create_runs
 
     overrides: dict[str, Any] = dict(map(parse_assignment, assignments or ()))
-    if start:
-        overrides["start"] = start
-    if names and load_settings(config, overrides).primitive_set:
-        overrides.setdefault("primitives", names[0])
-    folder = create_runs(config, out, seed, max_games, overrides, runs)
-    _run_all(folder, primitives, workers=workers, cluster=cluster)
-    if config.strip().lower() == "quick":
-        say("\nThat was a minute of gene search. For a stronger tree:  gpgammon evolve genes")
-        say("For GP-Gammon's original method:                        gpgammon evolve paper")
+    key = load_settings(config, overrides).primitives_key if sets else None
+    return {key: sets[0], **overrides} if key else overrides
+
+
+@contextmanager
+def stopping_gracefully(folder: Path, unit: str, files: list[Path] | None, options: dict[str, Any]) -> Iterator[None]:
+    from gpgammon.experiment.interrupts import RunInterrupted
+
+    try:
+        yield
+    except RunInterrupted as stop:
+        again = [word for key, value in options.items() if value for word in (f"--{key.replace('_', '-')}", value)]
+        count = f"{stop.saved:,} {unit}{' is' if stop.saved == 1 else 's are'}"
+        say(
+            f"\nStopped, and {count} saved. To go on:"
+            if stop.saved
+            else f"\nStopped before a {unit} was kept. To start again:"
+        )
+        say("  " + command_line("resume", folder, *again, primitives=files))
+        raise typer.Exit(128 + stop.signal_number) from None
 
 
 def resume(
@@ -69,35 +99,44 @@ def resume(
     max_games: MaxGames = None,
     generations: Annotated[int | None, typer.Option(min=1, metavar="N", help="The run's total of generations.")] = None,
     cluster: Cluster = None,
+    cluster_wait: ClusterWait = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
-    """Go on with a run that stopped, or extend one that finished."""
+    """Go on with a run or a sweep that stopped, or extend a run that finished."""
     prepare(primitives)
-    _run_all(folder, primitives, workers=workers, cluster=cluster, max_games=max_games, generations=generations)
+    from gpgammon.experiment.folder import SWEEP
+
+    where: dict[str, Any] = {"workers": workers, "cluster": cluster, "cluster_wait": cluster_wait}
+    if not (folder / SWEEP).exists():
+        _run_all(folder, primitives, **where, max_games=max_games, generations=generations)
+        return
+    if max_games or generations:
+        raise GpgammonError(f"{folder} is a sweep, whose budget is fixed. Give its command again to add seeds")
+    from gpgammon.cli.sweep import show_sweep
+    from gpgammon.experiment.runs import Placement
+    from gpgammon.experiment.sweeps import resume_sweep
+
+    with stopping_gracefully(folder, "run", primitives, where), showing_progress(is_sweep=True) as on_progress:
+        found = resume_sweep(folder, Placement.checked(**where), on_progress)
+    show_sweep(found)
 
 
 def _run_all(folder: Path, primitives: list[Path] | None, **options: Any) -> None:
-    from contextlib import nullcontext
-
-    from gpgammon.cli.progress import showing_progress
     from gpgammon.experiment import folder as files
     from gpgammon.experiment import runs
-    from gpgammon.experiment.interrupts import RunInterrupted
 
     seeds, finished = files.seed_folders(folder), []
-    try:
-        with files.locked(folder) if seeds else nullcontext():
-            for each in seeds or [folder]:
-                settings = files.read_settings(each)
-                say(f"{each}: {settings.method}, seed {settings.seed}", "bold")
-                with showing_progress() as on_progress:
-                    finished.append(runs.resume(each, on_progress=on_progress, **options))
-                if seeds:
-                    say(f"It {result_sentence(finished[-1].result)}.\n")
-    except RunInterrupted as stop:
-        again = [word for key, value in options.items() if value for word in (f"--{key.replace('_', '-')}", value)]
-        say(f"\nStopped and saved. To go on:\n  {command_line('resume', folder, *again, primitives=primitives)}")
-        raise typer.Exit(128 + stop.signal_number) from None
+    with (
+        stopping_gracefully(folder, "generation", primitives, options),
+        files.locked(folder) if seeds else nullcontext(),
+    ):
+        for each in seeds or [folder]:
+            settings = files.read_settings(each)
+            say(f"{each}: {settings.method}, seed {settings.seed}", "bold")
+            with showing_progress() as on_progress:
+                finished.append(runs.resume(each, on_progress=on_progress, **options))
+            if seeds:
+                say(f"It {result_sentence(finished[-1].result)}.\n")
     if seeds:
         _show_summary(folder, runs.summarise(folder, finished))
     else:
@@ -106,7 +145,7 @@ def _run_all(folder: Path, primitives: list[Path] | None, **options: Any) -> Non
 
 def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
     from gpgammon.cli.show import describe
-    from gpgammon.exports.formula import infix
+    from gpgammon.gp.formula import infix
     from gpgammon.players.trees import TreePlayer, simplified, trees_of
 
     say()

@@ -1,17 +1,18 @@
 """`hint`."""
 
 import math
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gpgammon.cli.options import PLAYER_HELP, Json, PrimitivesFiles
 from gpgammon.cli.terminal import coloured, console, prepare, printable, say, say_json, say_table
-from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
+    from gpgammon.analysis.hints import Play
     from gpgammon.players.player import Player
-    from gpgammon.position import Dice, Position
+    from gpgammon.position import Position
 
 _SHOWN_TERMS = 6
 
@@ -19,7 +20,9 @@ _SHOWN_TERMS = 6
 def hint(
     position_text: Annotated[
         str,
-        typer.Argument(metavar="POSITION", help="A Position ID, PositionID:MatchID or an XGID.", show_default=False),
+        typer.Argument(
+            metavar="POSITION", help="Any text that holds a position's ID; - reads standard input.", show_default=False
+        ),
     ],
     dice_text: Annotated[
         str | None,
@@ -31,18 +34,13 @@ def hint(
 ) -> None:
     """Rank every legal play of a position."""
     prepare(primitives)
+    from gpgammon.analysis import hints
     from gpgammon.cli.board import board_text
-    from gpgammon.interop.ids import read_dice, read_position
     from gpgammon.players.loading import load_player
 
-    position, dice = read_position(position_text)
-    dice = read_dice(dice_text) if dice_text is not None else dice
-    if dice is None:
-        raise GpgammonError("that position has no dice: give them after it, such as 31")
-    if position.is_over:
-        raise GpgammonError("the game is over in that position: one side has borne off every checker")
+    position, dice = hints.read_decision(sys.stdin.read() if position_text == "-" else position_text, dice_text)
     player = load_player(name)
-    plays = ranked_plays(player, position, dice)
+    plays = hints.hint(position, dice, player)
     if as_json:
         say_json(
             [
@@ -61,17 +59,7 @@ def hint(
         _show_reasons(player, position, plays[0], plays[1])
 
 
-Play = tuple[str, float, "Position"]
-
-
-def ranked_plays(player: "Player", position: "Position", dice: "Dice") -> list[Play]:
-    from gpgammon.interop.notation import moves_by_play, write_play
-
-    moves = moves_by_play(position, dice)
-    return [(write_play(moves[after]), score, after) for after, score in player.rank(position, dice)]
-
-
-def show_plays(plays: list[Play]) -> None:
+def show_plays(plays: list["Play"]) -> None:
     rows = (
         (place, play, f"{score:.4f}", f"{score - plays[0][1]:+.4f}" if place > 1 else "")
         for place, (play, score, _) in enumerate(plays, 1)
@@ -79,9 +67,9 @@ def show_plays(plays: list[Play]) -> None:
     say_table(("", "play", "score", "behind"), rows, left=(1,))
 
 
-def _show_reasons(player: "Player", position: "Position", best: Play, second: Play) -> None:
+def _show_reasons(player: "Player", position: "Position", best: "Play", second: "Play") -> None:
     from gpgammon.analysis.inspection import deciding_terms
-    from gpgammon.exports.formula import in_brief
+    from gpgammon.gp.formula import in_brief
     from gpgammon.players.trees import TreePlayer
 
     if not isinstance(player, TreePlayer):

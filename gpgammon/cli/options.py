@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -16,8 +17,27 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Picture = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]
 PrimitivesFiles = Annotated[
     list[Path] | None,
-    typer.Option("--primitives", metavar="FILE.py", help="Run this primitives file, which a player needs."),
+    typer.Option("--primitives", "--parts", metavar="FILE.py", help="Run this file of your own primitives or parts."),
 ]
+MaxGames = Annotated[int | None, typer.Option(min=1, metavar="N", help="A run's total budget of training games.")]
+Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask scheduler.")]
+ClusterWait = Annotated[
+    float | None,
+    typer.Option(min=0, metavar="SECONDS", help="Save and stop after this long without a worker. [default: 600]"),
+]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in tree.max_nodes=200.")
+]
+
+
+class Ties(StrEnum):
+    FIRST = "first"
+    RANDOM = "random"
+
+
+TIES_OPTION = typer.Option(
+    case_sensitive=False, help="Which of equal plays is made. [default: first]", show_default=False
+)
 
 
 def games_option(meaning: str, most: int = 10**8) -> object:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpgammon.cli.hint import ranked_plays, show_plays
+from gpgammon.cli.hint import show_plays
 from gpgammon.cli.options import PLAYER_HELP, PrimitivesFiles
 from gpgammon.cli.terminal import console, prepare, printable, say
 from gpgammon.errors import GpgammonError
@@ -78,15 +78,18 @@ class _Game:
         console().print(board_text(self.position, "you", self.name))
 
     def _opponent_turn(self) -> None:
-        plays = ranked_plays(self.opponent, self.position.swapped(), self.dice)
+        from gpgammon.analysis.hints import hint
+
+        plays = hint(self.position.swapped(), self.dice, self.opponent)
         outcome = f"plays {plays[0][0]} (in its own numbering)" if plays else "cannot move"
         say(f"{self.name} rolls {self.dice[0]}-{self.dice[1]} and {outcome}.")
         self.position, self.ply = plays[0][2] if plays else self.position, self.ply + 1
 
     def _own_turn(self) -> None:
+        from gpgammon.analysis.hints import hint
         from gpgammon.interop.notation import read_play
 
-        plays = ranked_plays(self.opponent, self.position, self.dice)
+        plays = hint(self.position, self.dice, self.opponent)
         if not plays:
             say(f"You roll {self.dice[0]}-{self.dice[1]} and cannot move.")
             self.ply += 1

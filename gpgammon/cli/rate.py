@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from gpgammon.cli.options import Json, PlayerNames, PrimitivesFiles, Seed, Workers, games_option
+from gpgammon.cli.progress import working
 from gpgammon.cli.terminal import prepare, say, say_json, say_table
 
 
@@ -25,7 +26,10 @@ def rate(
     from gpgammon.players.loading import load_player
 
     players, judge = [load_player(name) for name in names], load_player(f"gnubg:{plies}")
-    ratings = [(player.name, rating.rate(player, judge, games, blunders, seed, Arena(workers))) for player in players]
+    with working("Judging"):
+        ratings = [
+            (player.name, rating.rate(player, judge, games, blunders, seed, Arena(workers))) for player in players
+        ]
     if as_json:
         say_json(
             [

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gpgammon.cli.options import Picture, PlayerName, PrimitivesFiles
-from gpgammon.cli.terminal import check_output, prepare, say, say_formula, say_table
+from gpgammon.cli.progress import working
+from gpgammon.cli.terminal import prepare, say, say_formula, say_table
 
 if TYPE_CHECKING:
     from gpgammon.players.player import Player
@@ -32,38 +33,33 @@ def show(
 ) -> None:
     """Print a player: a tree as a formula or as code, and a network in summary."""
     prepare(primitives)
-    from gpgammon.exports.formula import infix, latex
-    from gpgammon.exports.graphs import dot, draw_trees
-    from gpgammon.exports.python import python_module
-    from gpgammon.gp.printing import lisp, outline
+    from gpgammon.analysis.figures import check_picture_path, save_picture
+    from gpgammon.exports.graphs import draw_trees
+    from gpgammon.exports.text import formula
     from gpgammon.players.loading import load_player
     from gpgammon.players.trees import TreePlayer, as_tree, simplified, trees_of
 
-    check_output(picture, is_picture=True)
+    check_picture_path(picture)
     player = load_player(name)
     if not isinstance(player, TreePlayer) and form in (Format.INFIX, Format.TREE) and not picture:
         _summarise(player)
         return
     player = as_tree(player, "--picture" if picture else f"--format {form}")
     player = simplified(player) if simplify else player
-    trees = trees_of(player)
     if picture:
-        draw_trees(trees, picture)
+        with working("Drawing"):
+            save_picture(draw_trees(trees_of(player)), picture)
     if form == Format.INFIX:
         say(f"# {player.name}: {describe(player)}{'; simplified' * simplify}", "bright_black")
         if player.learned_from:
             say(f"# learned from {' '.join(player.learned_from.split())}", "bright_black")
-        say_formula("\n" + infix(trees))
-    elif form == Format.TREE:
-        say_formula("\n\n".join(f"{phase}\n{outline(tree)}" for phase, tree in trees.items()))
-    elif form == Format.LISP:
-        print(lisp(*trees.values()))
-    else:
-        print({Format.PYTHON: python_module, Format.LATEX: latex, Format.DOT: dot}[form](trees))
+        say()
+    (say_formula if form in (Format.INFIX, Format.TREE) else print)(formula(player, form.value))
 
 
 def players() -> None:
     """List the built-in players."""
+    prepare()
     from gpgammon.players.loading import built_in_names, load_player
 
     loaded = [load_player(name) for name in built_in_names() if name != "gnubg"]

@@ -1,12 +1,14 @@
 """`study`: the papers' analyses."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gpgammon.cli.options import PLAYER_HELP, PrimitivesFiles, Seed, Workers, games_option
-from gpgammon.cli.terminal import check_output, prepare, say
+from gpgammon.cli.progress import working
+from gpgammon.cli.terminal import prepare, say
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
@@ -40,13 +42,13 @@ def grid(
     primitives: PrimitivesFiles = None,
 ) -> None:
     """Champions all against all, with the plateau test and a search for real cycles."""
-    players, files = _begin(subjects, champions, out or Path("grid"), primitives)
+    players, files = _begin(subjects, champions, out, "grid", primitives)
     from gpgammon.analysis.studies import champion_grid
     from gpgammon.engine.arena import Arena
 
     if len(players) < 2:
         raise GpgammonError("the grid needs two players or more, or a run folder with that many snapshots")
-    _finish(champion_grid(players, games, seed, Arena(workers)), files)
+    _finish(lambda: champion_grid(players, games, seed, Arena(workers)), files)
 
 
 @app.command()
@@ -63,15 +65,16 @@ def ranks(
     primitives: PrimitivesFiles = None,
 ) -> None:
     """Where newcomers rank, when evolution goes on from a champion."""
-    (champion,), files = _begin([subject], 0, out or Path("ranks"), primitives)
+    (champion,), files = _begin([subject], 0, out, "ranks", primitives)
     from gpgammon.analysis.studies import newcomer_ranks
     from gpgammon.engine.arena import Arena
-    from gpgammon.experiment.folder import CONFIG, read_settings
+    from gpgammon.experiment.config import CONFIG
+    from gpgammon.experiment.folder import read_settings
     from gpgammon.training.newcomers import ranks_of_newcomers
 
     run = read_settings(Path(subject)) if (Path(subject) / CONFIG).exists() else None
-    found = ranks_of_newcomers(champion, run, population, generations, games, seed, Arena(workers))
-    _finish(newcomer_ranks(found, population), files)
+    evolving = champion, run, population, generations, games, seed, Arena(workers)
+    _finish(lambda: newcomer_ranks(ranks_of_newcomers(*evolving), population), files)
 
 
 @app.command()
@@ -85,11 +88,11 @@ def bearoff(
     primitives: PrimitivesFiles = None,
 ) -> None:
     """The rolls that a player needs to bear off from a fixed position."""
-    players, files = _begin(subjects, champions, out or Path("bearoff"), primitives)
+    players, files = _begin(subjects, champions, out, "bearoff", primitives)
     from gpgammon.analysis.studies import bear_off_trial
     from gpgammon.engine.arena import Arena
 
-    _finish(bear_off_trial(players, games, seed, Arena(workers)), files)
+    _finish(lambda: bear_off_trial(players, games, seed, Arena(workers)), files)
 
 
 @app.command()
@@ -104,13 +107,13 @@ def distance(
     primitives: PrimitivesFiles = None,
 ) -> None:
     """How challengers fare against a champion, by their distance from its weights or constants."""
-    players, files = _begin(subjects, champions, out or Path("distance"), primitives)
+    players, files = _begin(subjects, champions, out, "distance", primitives)
     from gpgammon.analysis.studies import challenger_distance
     from gpgammon.engine.arena import Arena
 
     if not reach > 0:
         raise GpgammonError("--reach must be more than 0")
-    _finish(challenger_distance(players, challengers, reach, seed, Arena(workers)), files)
+    _finish(lambda: challenger_distance(players, challengers, reach, seed, Arena(workers)), files)
 
 
 @app.command()
@@ -125,34 +128,40 @@ def spread(
     primitives: PrimitivesFiles = None,
 ) -> None:
     """How the chance of winning spreads out as a game goes on."""
-    players, files = _begin(subjects, champions, out or Path("spread"), primitives)
+    players, files = _begin(subjects, champions, out, "spread", primitives)
     from gpgammon.analysis.studies import chance_spread
     from gpgammon.engine.arena import Arena
 
-    _finish(chance_spread(players, games, rollouts, seed, Arena(workers)), files)
+    _finish(lambda: chance_spread(players, games, rollouts, seed, Arena(workers)), files)
 
 
 def _begin(
-    subjects: list[str], champions: int, out: Path, primitives: list[Path] | None
+    subjects: list[str], champions: int, out: Path | None, study: str, primitives: list[Path] | None
 ) -> tuple[list["Player"], list[Path]]:
     prepare(primitives)
+    from gpgammon.analysis.studies import COLUMNS
     from gpgammon.experiment.folder import read_snapshots
+    from gpgammon.outputs import PICTURE, check_output, table
     from gpgammon.players.loading import load_player
 
-    stem = str(out).removesuffix(".png").removesuffix(".csv")
+    stem = str(out or study).removesuffix(".png").removesuffix(".csv")
     files = [Path(stem + suffix) for suffix in (".png", ".csv")]
-    check_output(files[0])
+    check_output(files[0], PICTURE)
+    check_output(files[1], table(COLUMNS[study]))
     snapshots = read_snapshots(Path(subjects[0]), champions) if len(subjects) == 1 else []
     return snapshots or [load_player(subject) for subject in subjects], files
 
 
-def _finish(study: "Study", files: list[Path]) -> None:
-    from gpgammon.analysis.figures import picture
+def _finish(run: Callable[[], "Study"], files: list[Path]) -> None:
+    from gpgammon.analysis.figures import picture, save_picture
     from gpgammon.experiment.folder import write_table
 
-    write_table(files[1], list(study.rows[0]), study.rows)
-    with picture(files[0], 10, 4.8) as figure:
+    with working("Studying"):
+        study = run()
+    write_table(files[1], study.rows)
+    with picture(10, 4.8) as figure:
         study.draw(figure)
+    save_picture(figure, files[0])
     for finding in study.findings:
         say(finding)
     say(f"Wrote {files[0]} and {files[1]}.")

@@ -2,12 +2,13 @@
 
 import json
 import logging
-import os
 import re
 import shlex
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,7 +40,21 @@ def printable(text: object) -> str:
 
 
 def say(text: str = "", style: str = "") -> None:
-    console().print(printable(text), style=style, soft_wrap=True)
+    console().print(wrapped(printable(text), sys.stdout), style=style, soft_wrap=True)
+
+
+def wrapped(text: str, stream: Any) -> str:
+    """On a terminal, lines break between words. One that is indented is a command to copy, and is left whole."""
+    if not stream.isatty():
+        return text
+    fill = partial(
+        textwrap.fill, width=shutil.get_terminal_size().columns, break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(line if line.startswith("  ") else fill(line) for line in text.split("\n"))
+
+
+def complain(text: str) -> None:
+    print(wrapped(printable(text), sys.stderr), file=sys.stderr, flush=True)
 
 
 def coloured(formula: str) -> "Text":
@@ -93,25 +108,18 @@ def result_sentence(result: "Comparison") -> str:
 
 def command_line(*words: object, primitives: Sequence[Path] | None = None) -> str:
     extra = [word for path in primitives or () for word in ("--primitives", path)]
-    return shlex.join(["gpgammon", *map(str, (*words, *extra))])
-
-
-def check_output(path: Path | None, is_picture: bool = False) -> None:
-    """Refuse a file that cannot be written before the work for it is done."""
-    from gpgammon.analysis.figures import check_picture_path
-    from gpgammon.errors import GpgammonError
-
-    if path and is_picture:
-        check_picture_path(path)
-    if path and (os.path.isdir(path) or not os.path.isdir(path.parent) or not os.access(path.parent, os.W_OK)):
-        raise GpgammonError(f"cannot write {path}: it is a folder, or its folder is missing or read-only")
+    line = ["gpgammon", *map(str, (*words, *extra))]
+    if sys.platform != "win32":
+        return shlex.join(line)
+    # Both cmd and PowerShell read double quotes, and neither needs them for a backslash.
+    return " ".join(word if re.fullmatch(r"[\w.:=/\\-]+", word) else f'"{word}"' for word in line)
 
 
 def prepare(primitives: Sequence[Path] | None = None) -> list[str]:
-    """Set up warnings and the notice of compiling, and run the primitives files that the user named."""
+    """Set up warnings and the notice of compiling, and run the files that the user named. Returns their sets."""
     from numba.core import event
 
-    from gpgammon.gp.sets import load_primitives
+    import gpgammon.engine.jit  # noqa: F401  It refuses settings of numba's that the engine cannot run with.
 
     class Notice(event.Listener):
         given = False
@@ -119,21 +127,24 @@ def prepare(primitives: Sequence[Path] | None = None) -> list[str]:
         def on_start(self, _event: Any) -> None:
             if not self.given:
                 self.given = True
-                print(
-                    "Compiling for this machine, in half a minute at most. The result is kept.",
-                    file=sys.stderr,
-                )
+                complain("Compiling for this machine, in about half a minute. The result is kept.")
 
         def on_end(self, _event: Any) -> None:
             pass
 
     class Warnings(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            print(f"Warning: {printable(record.getMessage())}", file=sys.stderr)
+            complain("Warning: " * (record.levelno > logging.INFO) + record.getMessage())
 
     event.register("numba:compile", Notice())
     logging.getLogger("gpgammon").handlers = [Warnings()]
-    return [load_primitives(path) for path in primitives or ()]
+    logging.getLogger("gpgammon").setLevel(logging.INFO)
+    if not primitives:
+        return []
+    from gpgammon.own_code import CodeFile
+    from gpgammon.training.registry import run_own_file
+
+    return [name for path in primitives if (name := run_own_file(CodeFile.read(path, "primitives or parts"))[1])]
 
 
 def heat(value: float) -> str:

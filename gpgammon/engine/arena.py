@@ -116,6 +116,7 @@ class Arena:
 
     def map(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """Spread other work that releases the GIL over the same number of threads."""
+        self.check()
         if self.workers == 1:
             return [function(item) for item in items]
         return list(_helpers(self.workers, os.getpid()).map(function, items))

@@ -3,45 +3,39 @@
 import ctypes
 import threading
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from gpgammon.engine.board import BOARD_FIELDS
-from gpgammon.engine.plays import CAPACITY
+from gpgammon.engine.board import BAR, Side
+from gpgammon.engine.jit import inlined, kernel
+from gpgammon.engine.lanes import spread_counts
+from gpgammon.engine.machine import Pointer, int32_at, int64_at, pointer_to, skip
+from gpgammon.engine.plays import board_after
 from gpgammon.engine.scorer import STEPS, Scorer
 
-_SIGNATURE = ctypes.CFUNCTYPE(
-    ctypes.c_int64,
-    ctypes.c_void_p,
-    ctypes.POINTER(ctypes.c_int32),
-    ctypes.POINTER(ctypes.c_double),
-    ctypes.POINTER(ctypes.c_int64),
-    ctypes.c_int64,
-    ctypes.c_int64,
-)
+_SIGNATURE = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 7)
 # Outside code need not be safe to run on two threads.
 _one_at_a_time = threading.RLock()
 
 
 class PythonScorer(Scorer):
-    """Scores an array of boards with a Python function."""
+    """Scores plays with a Python function of the player's and the enemy's counts, a row of 25 for each play."""
 
-    def __init__(self, score: Callable[[np.ndarray], np.ndarray]) -> None:
+    def __init__(self, score: Callable[[np.ndarray, np.ndarray], np.ndarray], job_games: int) -> None:
         super().__init__()
-        self._score = score
+        self._score, self.job_games = score, job_games
         self._failure: BaseException | None = None
         self._entry = _SIGNATURE(self._evaluate)
         self.row = (self.row[STEPS], ctypes.cast(self._entry, ctypes.c_void_p).value or 0, 0, 0, 0)
 
-    def _evaluate(self, _scorer: int, boards: Any, scores: Any, bounds: Any, rolls: int, _scratch: int) -> int:
+    def _evaluate(self, _scorer: int, boards: int, scores: int, bounds: int, rolls: int, _scratch: int) -> int:
         # An exception cannot cross compiled code. It waits while the kernel plays its games out unscored.
         if self._failure is None:
             try:
-                plays = bounds[rolls]
-                candidates = np.ctypeslib.as_array(boards, (BOARD_FIELDS, CAPACITY))[:, :plays].T
+                player, enemy = _counts_of_plays(boards, bounds, rolls)
                 with _one_at_a_time:
-                    np.ctypeslib.as_array(scores, (CAPACITY,))[:plays] = self._score(candidates)
+                    values = self._score(player, enemy)
+                ctypes.memmove(scores, np.asarray(values, np.float64).reshape(len(player)).tobytes(), 8 * len(player))
             except BaseException as failure:
                 self._failure = failure
         return 0
@@ -50,3 +44,21 @@ class PythonScorer(Scorer):
         failure, self._failure = self._failure, None
         if failure is not None:
             raise failure
+
+
+@inlined
+def _write_counts(side: Side, out: Pointer) -> None:
+    cells = spread_counts(side.ones, side.twos, side.fours, side.eights)
+    for point in range(BAR):
+        out[point] = cells[point + 1] & 15
+
+
+@kernel
+def _counts_of_plays(boards: int, bounds: int, rolls: int) -> tuple[np.ndarray, np.ndarray]:
+    plays = int64_at(bounds)[rolls]
+    player, enemy = np.empty((plays, BAR), np.int32), np.empty((plays, BAR), np.int32)
+    for play in range(plays):
+        own, other = board_after(int32_at(boards), play)
+        _write_counts(own, skip(pointer_to(player), play * BAR))
+        _write_counts(other, skip(pointer_to(enemy), play * BAR))
+    return player, enemy

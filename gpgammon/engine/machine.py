@@ -37,6 +37,7 @@ def _typed_pointer(element: Any) -> Any:
 # Each takes an address and gives a pointer to that type.
 float64_at = _typed_pointer(types.float64)
 float32_at = _typed_pointer(types.float32)
+int32_at = _typed_pointer(types.int32)
 int64_at = _typed_pointer(types.int64)
 
 

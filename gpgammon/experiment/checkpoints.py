@@ -30,7 +30,7 @@ class Champion(BaseModel):
 
 class Checkpoint(BaseModel):
     format: Literal["gpgammon-checkpoint"] = "gpgammon-checkpoint"
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
     settings: dict[str, Any]
     generation: int = Field(0, ge=0)
     games: int = 0
@@ -48,7 +48,7 @@ def save_checkpoint(folder: Path, checkpoint: Checkpoint) -> None:
     write_atomically(folder / LATEST, content, keep_as=folder / PREVIOUS)
 
 
-def load_checkpoint(folder: Path, verify: Callable[[Checkpoint], None]) -> Checkpoint | None:
+def load_checkpoint(folder: Path, verify: Callable[[Checkpoint], None], tidy: bool = True) -> Checkpoint | None:
     """The latest sound checkpoint, or None if the run never wrote one. `verify` raises if its state is unsound."""
     damaged: list[Path] = []
     for path in (folder / LATEST, folder / PREVIOUS):
@@ -78,7 +78,8 @@ def load_checkpoint(folder: Path, verify: Callable[[Checkpoint], None]) -> Check
                 checkpoint.generation,
             )
             # Out of the way, or the next save would keep it in place of the sound one.
-            bad.replace(bad.with_name("checkpoint-damaged.json.gz"))
+            if tidy:
+                bad.replace(bad.with_name("checkpoint-damaged.json.gz"))
         return checkpoint
     if damaged:
         raise GpgammonError(
@@ -94,6 +95,6 @@ def _read(path: Path) -> Checkpoint:
     if len(content) > _MAX_BYTES:
         raise GpgammonError(f"{path} unpacks to over the limit of 1 GB")
     data = json.loads(content)
-    if data["version"] > 1:
+    if data["version"] > 2:
         raise GpgammonError(f"{path} has format version {data['version']}; upgrade gpgammon to read it")
-    return Checkpoint.model_validate(data)
+    return Checkpoint.model_validate(data).model_copy(update={"version": 2})

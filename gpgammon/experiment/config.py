@@ -10,11 +10,15 @@ from typing import Any
 import tomli_w
 
 from gpgammon.errors import GpgammonError, quoted, suggest
-from gpgammon.files import read_text
+from gpgammon.files import as_path, read_text
 from gpgammon.schema import tidy_keys
-from gpgammon.training.registry import METHODS, method_class
-from gpgammon.training.settings import Settings
+from gpgammon.training.function_method import FunctionMethod
+from gpgammon.training.method import Method
+from gpgammon.training.parts import plain_name
+from gpgammon.training.registry import built_in_part, own_part, part_names
+from gpgammon.training.settings import VERSION, Settings
 
+CONFIG = "config.toml"
 _PRESETS = Path(__file__).with_name("presets")
 _MAX_BYTES = 2**20
 _MAX_DEPTH = 8
@@ -25,11 +29,12 @@ def preset_names() -> list[str]:
 
 
 def config_file(config: str | os.PathLike[str]) -> Path:
-    """A preset's file, or the user's. A preset's name wins over a file of that name."""
-    name = os.fspath(config)
+    """A preset's file, a run's or the user's. A preset's name wins over a file of that name."""
+    path, name = as_path(config, "a config"), os.fspath(config)
     if name.strip().lower() in preset_names():
         return _PRESETS / f"{name.strip().lower()}.toml"
-    path = Path(name).expanduser()
+    if os.path.isfile(path / CONFIG):
+        return path / CONFIG
     if os.path.exists(path) or path.suffix or len(path.parts) > 1:
         return path
     raise GpgammonError(f"there is no preset {quoted(name)}. {suggest(name, preset_names())}")
@@ -42,19 +47,41 @@ def load_settings(config: str | os.PathLike[str], overrides: Mapping[str, Any] |
         for part in reversed(key.split(".")):
             value = {part: value}
         data = _merged(data, value)
-    overridden = f" with {', '.join(overrides)} set" if overrides else ""
-    return check_settings(data, f"{os.fspath(config)}{overridden}")
+    try:
+        return check_settings(data, "")
+    except GpgammonError as error:
+        # The file is named only if the fault is its own, and not an override's.
+        try:
+            check_settings(_read(config_file(config)), "")
+        except GpgammonError as own:
+            if str(own) == str(error):
+                raise GpgammonError(f"{os.fspath(config)}: {error}") from None
+        raise
 
 
 def check_settings(data: dict[str, Any], source: str) -> Settings:
-    if isinstance(data.get("version"), int) and data["version"] > 1:
-        raise GpgammonError(f"{source} has format version {data['version']}; upgrade gpgammon to read it")
-    method = str(data.get("method", "evolution")).strip().lower()
-    if method not in METHODS:
-        raise GpgammonError(f"{source}: method cannot be {quoted(data['method'])}. {suggest(method, METHODS)}")
+    place = f"{source}: " if source else ""
+    if isinstance(data.get("version"), int) and data["version"] > VERSION:
+        raise GpgammonError(f"{place}its format version is {data['version']}; upgrade gpgammon to read it")
+    method = plain_name(str(data.get("method", "evolution")))
+    if not (data.get("parts") or built_in_part("method", method) or own_part("method", method)):
+        raise GpgammonError(
+            f"{place}method cannot be {quoted(data['method'])}. {suggest(method, part_names('method'))} "
+            "For your own, add --parts FILE.py"
+        )
     if isinstance(data.get("start"), str | os.PathLike):
         data = {**data, "start": [os.fspath(data["start"])]}
-    return method_class(method).SETTINGS.checked(data, source)
+    return method_class(method).SETTINGS.checked(_up_to_date(data), source)
+
+
+def method_class(name: str) -> type[Method[Any]]:
+    part: Any = built_in_part("method", name)
+    return part.function if part else FunctionMethod
+
+
+def _up_to_date(data: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 only added keys, and each one's default is what version 1 did."""
+    return {**data, "version": VERSION} if str(data.get("version")) == "1" else data
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

@@ -4,22 +4,28 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean
-from time import perf_counter
 
-from gpgammon import __version__
-from gpgammon.analysis.comparison import Comparison, play_match
+from gpgammon.analysis.comparison import play_match
 from gpgammon.analysis.curves import plot_curves
+from gpgammon.analysis.figures import rendered
 from gpgammon.engine.arena import Arena
+from gpgammon.engine.clock import working_seconds
+from gpgammon.errors import GpgammonError
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.checkpoints import Champion, Checkpoint, save_checkpoint
 from gpgammon.experiment.interrupts import Interrupts, Stop
 from gpgammon.experiment.island import Benchmark, Report
 from gpgammon.experiment.recipe import Recipe
+from gpgammon.experiment.results import Run, run_in
 from gpgammon.experiment.world import World
+from gpgammon.files import publish
 from gpgammon.players.formats import from_data
 from gpgammon.players.loading import CHAMPION_FILE
-from gpgammon.players.player import Player
 from gpgammon.training.method import derive_seed
+from gpgammon.version import __version__
+
+# A generation that takes this long is saved at once, so that Ctrl-C need not wait for the next.
+_LONG_SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -35,48 +41,51 @@ class Progress:
     island_range: tuple[float, float] | None
 
 
-@dataclass(frozen=True)
-class Run:
-    """A finished run. `result` is the champion's, on dice that played no part in training or in picking it."""
-
-    folder: Path
-    champion: Player
-    result: Comparison
-    generations: int
-    games: int
-    seconds: float
-
-
 class Driver:
-    def __init__(self, folder: Path, recipe: Recipe, state: Checkpoint, world: World, interrupts: Interrupts) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        recipe: Recipe,
+        state: Checkpoint,
+        world: World,
+        interrupts: Interrupts,
+        is_kept: bool = True,
+    ) -> None:
+        """A run whose folder is not kept until it ends needs no checkpoints on the way, and no picture."""
+        self.is_kept = is_kept
         self.folder, self.recipe, self.settings = folder, recipe, recipe.settings
         self.state, self.world, self.interrupts = state, world, interrupts
-        self._saved_generation = state.generation
+        self.saved_generation = state.generation
         self._benchmarked = next((row for row in reversed(state.history) if "win_rate" in row), {})
 
     def train(self, on_progress: Callable[[Progress], None] | None) -> None:
-        """Run to the end of the budget, or to a signal. Either way the state is saved."""
-        last_save = last_step = perf_counter()
+        """Run to the end of the budget, a signal or an error, and save as much as is sound."""
+        last_save = last_step = working_seconds()
+        is_sound = True
         try:
             while self._done() < 1:
                 self.interrupts.check()
+                is_sound = self.world.is_left_whole
+                self.interrupts.work_at_stake = not is_sound and self.state.generation > self.saved_generation
                 arrivals = self.state.in_transit or [[] for _ in range(self.settings.islands)]
                 reports = self.world.advance(self.state.generation + 1, arrivals)
-                now = perf_counter()
-                self._record(reports, now - last_step)
+                now = working_seconds()
+                self._record(reports, step := now - last_step)
+                is_sound, last_step = True, now
                 # Saved now if waiting for another step would overshoot the interval.
-                if now + (now - last_step) - last_save >= self.settings.checkpoint_seconds:
+                is_due = step > _LONG_SECONDS or now + step - last_save >= self.settings.checkpoint_seconds
+                if is_due and self.is_kept:
                     self._save()
                     last_save = now
-                last_step = now
                 if on_progress:
                     on_progress(self._progress())
-        except Stop:
-            self._save()
+        except (Stop, GpgammonError):
+            if is_sound:
+                self._save()
             raise
         self._save()
 
-    def finish(self, arena: Arena) -> Run:
+    def finish(self, workers: int) -> Run:
         """Name the champion and measure it. The checkpoint is left as it is, so the run can be extended."""
         state, benchmark = self.state.model_copy(), self.settings.benchmark
         if state.generation % benchmark.every:
@@ -86,16 +95,14 @@ class Driver:
             state.history = [*state.history[: len(state.history) - bool(last)], row]
         assert state.champion is not None
         champion = from_data(state.champion.player, CHAMPION_FILE)
-        champion.name = CHAMPION_FILE
-        opponent, arena = self.recipe.named[benchmark.opponent], Arena(arena.workers, self.settings.ties)
-        result = play_match(champion, opponent, benchmark.final_games, derive_seed(self.settings.seed, "final"), arena)
         champion.name = str(self.folder)
+        opponent, arena = self.recipe.named[benchmark.opponent], Arena(workers, self.settings.ties)
+        result = play_match(champion, opponent, benchmark.final_games, derive_seed(self.settings.seed, "final"), arena)
 
         self._publish(state)
-        plot_curves(
-            [files.curve_of(self.folder.resolve().name, self.settings, state.history)],
-            self.folder / files.PLOT,
-        )
+        if self.is_kept:
+            curve = files.curve_of(self.folder.resolve().name, self.settings, state.history)
+            publish(self.folder / files.PLOT, rendered(plot_curves([curve]), "png"))
         report = {
             "format": "gpgammon-report",
             "version": 1,
@@ -106,10 +113,10 @@ class Driver:
             "size": champion.size,
             **state.model_dump(include={"generation", "games", "unfinished_games", "seconds", "play_seconds"}),
             "best_of_run": {**state.champion.model_dump(exclude={"player"}), "games": benchmark.games},
-            "fresh": {**asdict(result), "opponent": benchmark.opponent},
+            "fresh": {**asdict(result), "player": "the champion", "opponent": benchmark.opponent},
         }
         files.write_json(self.folder / files.REPORT, report)
-        return Run(self.folder, champion, result, state.generation, state.games, state.seconds)
+        return run_in(self.folder, champion)
 
     def _done(self) -> float:
         limits = (
@@ -159,10 +166,10 @@ class Driver:
         return best
 
     def _save(self) -> None:
-        if self.state.generation > self._saved_generation:
+        if self.state.generation > self.saved_generation:
             self.state.islands = self.world.states()
             save_checkpoint(self.folder, self.state)
-            self._saved_generation = self.state.generation
+            self.saved_generation = self.state.generation
             self._publish(self.state)
 
     def _publish(self, state: Checkpoint) -> None:

@@ -1,12 +1,15 @@
 """The run folder. See docs/formats.md."""
 
 import csv
-import io
+import errno
 import json
+import logging
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
+from inspect import signature
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -15,26 +18,29 @@ import filelock
 
 from gpgammon.analysis.curves import Curve
 from gpgammon.errors import GpgammonError, quoted
-from gpgammon.experiment.config import load_settings, to_toml
-from gpgammon.experiment.recipe import INPUTS_FOLDER, Recipe
-from gpgammon.files import make_folder, read_text, write_atomically
-from gpgammon.players.formats import data_to_json, to_json
-from gpgammon.players.loading import CHAMPION_FILE, is_built_in, load_player
+from gpgammon.experiment.config import CONFIG, load_settings
+from gpgammon.files import DRAFT, latest, make_folder, publish, read_text, write_atomically
+from gpgammon.players.formats import data_to_json
+from gpgammon.players.loading import CHAMPION_FILE, load_player
 from gpgammon.players.player import Player
+from gpgammon.tables import csv_table
 from gpgammon.training.method import Data
 from gpgammon.training.settings import Settings
 
-CONFIG = "config.toml"
 HISTORY = "history.csv"
 CLOCK = "clock.csv"
 REPORT = "report.json"
 PLOT = "progress.png"
 SUMMARY = "summary.json"
 SNAPSHOTS = "snapshots"
+FAILURE = "failure.txt"
+SWEEP = "sweep.json"
 _LOCK = ".lock"
 _MAX_TABLE_BYTES = 64 * 2**20
 
 Row = Mapping[str, float]
+
+log = logging.getLogger("gpgammon")
 
 
 def new_folder(out: Path | None, stem: str) -> Path:
@@ -57,8 +63,8 @@ def new_folder(out: Path | None, stem: str) -> Path:
 
 def require_empty(folder: Path) -> None:
     # A run killed before its config was in place leaves only these.
-    if {path.name for path in folder.iterdir()} - {_LOCK, CONFIG + ".part"}:
-        is_run = (folder / CONFIG).exists() or seed_folders(folder)
+    if {path.name for path in folder.iterdir()} - {_LOCK, CONFIG + DRAFT, SWEEP + DRAFT}:
+        is_run = (folder / CONFIG).exists() or (folder / SWEEP).exists() or seed_folders(folder)
         advice = f", or go on with that run: gpgammon resume {folder}" if is_run else ""
         raise GpgammonError(
             f"{folder} is not empty, and a run never writes over anything. Choose another --out{advice}"
@@ -68,25 +74,28 @@ def require_empty(folder: Path) -> None:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """The operating system frees the lock when its process dies, so a killed run leaves none behind."""
-    lock = filelock.FileLock(folder / _LOCK, timeout=0)
+    # Newer versions of filelock fall back to a lock file, which a killed run would leave in the way.
+    strict = (
+        {"fallback_to_soft": False} if "fallback_to_soft" in signature(filelock.FileLock.__init__).parameters else {}
+    )
+    lock = filelock.FileLock(folder / _LOCK, timeout=0, **strict)  # type: ignore[arg-type]
     try:
         lock.acquire()
     except filelock.Timeout:
         raise GpgammonError(f"{folder} is in use: another gpgammon process is running there") from None
-    except OSError as error:
-        raise GpgammonError(f"cannot write in {folder}: {error.strerror}") from None
+    except (OSError, NotImplementedError) as error:
+        if isinstance(error, OSError) and error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP):
+            raise GpgammonError(f"cannot write in {folder}: {error.strerror}") from None
+        _warn_of_no_locks(folder.resolve())
     try:
         yield
     finally:
         lock.release()
 
 
-def write_recipe(folder: Path, recipe: Recipe) -> None:
-    for name, player in recipe.named.items():
-        if not is_built_in(name) and not (folder / name).exists():
-            make_folder(folder / INPUTS_FOLDER)
-            write_atomically(folder / name, to_json(player))
-    write_atomically(folder / CONFIG, to_toml(recipe.settings))
+@cache
+def _warn_of_no_locks(folder: Path) -> None:
+    log.warning("%s is on a file system without locks, so nothing keeps a second process out of it", folder.name)
 
 
 def read_settings(folder: Path) -> Settings:
@@ -104,21 +113,12 @@ def seed_folders(folder: Path) -> list[Path]:
 def write_history(folder: Path, history: Sequence[Row]) -> None:
     """Clock times go in a file of their own, so that equal runs have equal histories."""
     columns = list(dict.fromkeys(["generation", "games", "win_rate", *(key for row in history for key in row)]))
-    write_table(folder / HISTORY, [column for column in columns if column != "seconds"], history)
-    write_table(folder / CLOCK, ["generation", "seconds"], history)
+    publish(folder / HISTORY, csv_table([column for column in columns if column != "seconds"], history))
+    publish(folder / CLOCK, csv_table(["generation", "seconds"], history))
 
 
-def write_table(path: Path, columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
-    def cell(value: Any) -> Any:
-        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-            return "'" + value  # or a spreadsheet would run it as a formula
-        return round(value, 6) if isinstance(value, float) else value
-
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(cell, columns))
-    writer.writerows([cell(row.get(column, "")) for column in columns] for row in rows)
-    write_atomically(path, text.getvalue())
+def write_table(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    publish(path, csv_table(list(rows[0]), rows))
 
 
 def write_champion(folder: Path, player: Data) -> None:
@@ -145,18 +145,38 @@ def write_json(path: Path, data: Any) -> None:
     write_atomically(path, json.dumps(data, indent=2) + "\n")
 
 
+def read_json(path: Path, kind: str, newest: int = 1) -> dict[str, Any]:
+    try:
+        data = json.loads(read_text(path, _MAX_TABLE_BYTES))
+        if data["format"] == f"gpgammon-{kind}" and data["version"] > newest:
+            raise GpgammonError(f"{path} has format version {data['version']}; upgrade gpgammon to read it")
+        if data["format"] == f"gpgammon-{kind}":
+            return dict(data)
+    except GpgammonError:
+        raise
+    except (ValueError, LookupError, TypeError, RecursionError):
+        pass
+    raise GpgammonError(f"{path} is damaged, or is not gpgammon's {kind} file")
+
+
 def curve_of(label: str, settings: Settings, history: Sequence[Row]) -> Curve:
-    is_tree = settings.primitive_set is not None and getattr(settings, "genome", "tree") == "tree"
-    return Curve(label, history, settings.benchmark.games, settings.benchmark.opponent, is_tree)
+    return Curve(label, history, settings.benchmark.games, settings.benchmark.opponent, settings.makes_trees)
+
+
+def read_history(run: Path) -> list[dict[str, float]]:
+    """With the clock's seconds in each row. It is empty before the first checkpoint."""
+    history, clock = (
+        _read_table(path) if path.exists() else [] for path in (latest(run / HISTORY), latest(run / CLOCK))
+    )
+    times = {row["generation"]: row for row in clock}
+    return [{**row, **times.get(row["generation"], {})} for row in history]
 
 
 def read_curves(folder: Path) -> list[Curve]:
     """A run's curve, or one for each seed of a `--runs` folder, all under one label."""
     curves = []
     for run in seed_folders(folder) or [folder]:
-        settings = read_settings(run)
-        clock = {row["generation"]: row for row in _read_table(run / CLOCK)} if (run / CLOCK).exists() else {}
-        history = [{**row, **clock.get(row["generation"], {})} for row in _read_table(run / HISTORY)]
+        settings, history = read_settings(run), read_history(run)
         if not any("win_rate" in row for row in history):
             raise GpgammonError(f"{run / HISTORY} has no benchmark yet, so there is nothing to plot")
         curves.append(curve_of(folder.resolve().name, settings, history))

@@ -1,38 +1,50 @@
 """Ctrl-C and SIGTERM ask a run to stop where it can be saved."""
 
+import logging
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+log = logging.getLogger("gpgammon")
 
-class Stop(Exception):
-    """Raised at a safe point after a signal."""
+
+class Stop(BaseException):
+    """Raised at a safe point after a signal. It is no `Exception`, so that a user's part lets it through."""
 
 
 class RunInterrupted(KeyboardInterrupt):
-    """A run was stopped by a signal, and saved. `resume(folder)` goes on with it."""
+    """A run was stopped by a signal. `resume(folder)` goes on from `saved`: a count of generations, or of runs."""
 
-    def __init__(self, folder: Path, signal_number: int) -> None:
-        super().__init__(f"the run in {folder} was stopped and saved")
-        self.folder, self.signal_number = folder, signal_number
+    def __init__(self, folder: Path, signal_number: int, saved: int = 0) -> None:
+        super().__init__(f"the run in {folder} was stopped {'and saved' if saved else 'before anything was saved'}")
+        self.folder, self.signal_number, self.saved = folder, signal_number, saved
+
+    def __reduce__(self) -> tuple[type, tuple[Path, int, int]]:
+        return type(self), (self.folder, self.signal_number, self.saved)
 
 
 class Interrupts:
     def __init__(self) -> None:
         self.received = 0
         self.patient = True
+        self.work_at_stake = False  # whether the state holds generations that no checkpoint does
 
     def check(self) -> None:
         if self.received:
             raise Stop
+
+    def check_within_a_generation(self) -> None:
+        if not self.work_at_stake:
+            self.check()
 
     def _handle(self, number: int, _frame: object) -> None:
         impatient = not self.patient or (self.received == number == signal.SIGINT)
         self.received = number
         if impatient:
             raise KeyboardInterrupt
+        log.info("Stopping%s. Ctrl-C again does not wait.", " once this generation is saved" * self.work_at_stake)
 
 
 @contextmanager

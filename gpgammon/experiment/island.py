@@ -1,13 +1,16 @@
 """One generation of one island, wherever it runs. A run without islands is a run with one."""
 
 import json
+from collections.abc import Callable
+from contextlib import nullcontext
 from random import Random
 from typing import NamedTuple
 
 from gpgammon.analysis.comparison import play_match
-from gpgammon.engine.arena import Arena
+from gpgammon.engine.arena import Arena, Meter
 from gpgammon.experiment.recipe import Recipe, received
 from gpgammon.players.formats import to_data
+from gpgammon.training.matches import running_parts
 from gpgammon.training.method import Data, derive_seed
 from gpgammon.training.migration import destinations
 
@@ -30,8 +33,10 @@ class Report(NamedTuple):
 
 
 class Island:
-    def __init__(self, recipe: Recipe, index: int, state: str | None, threads: int) -> None:
-        self.recipe, self.index, self.arena = recipe, index, Arena(threads, recipe.settings.ties)
+    def __init__(
+        self, recipe: Recipe, index: int, state: str | None, threads: int, check: Callable[[], None] = lambda: None
+    ) -> None:
+        self.recipe, self.index, self.arena = recipe, index, Arena(threads, recipe.settings.ties, check)
         self.method = recipe.method(self.arena)
         if state is None:
             self.method.begin(Random(self._seed("begin", 0)))
@@ -44,7 +49,8 @@ class Island:
         for migrants in arrivals:
             method.admit(migrants)
         rng = Random(self._seed("training", generation))
-        figures = {"size": 0.0, **method.step(generation, rng)}
+        with running_parts(arena, self._seed("parts", generation)) if method.CALLS_PARTS else nullcontext():
+            figures = {"size": 0.0, **method.step(generation, rng)}
         figures["size"] = method.best(1)[0].size
         games, cut_off = arena.games, arena.cut_off
         emigrants = {}
@@ -91,6 +97,19 @@ def advance_island(task: Task) -> tuple[str, Report]:
 
 def benchmark_island(task: Task) -> Benchmark:
     return _island(task).benchmark(task.generation)
+
+
+def warm_up(recipe: str | Recipe) -> None:
+    """Compile or load the code that a run will need, so that its clock counts only its work."""
+    recipe = received(recipe) if isinstance(recipe, str) else recipe
+    arena = Arena(1, meter=Meter())
+    if not recipe.settings.HAS_MIGRANTS:
+        return
+    genome = recipe.settings.make_genome(recipe.language, {})  # type: ignore[attr-defined]
+    players = [genome.random(Random(0)), *recipe.named.values()]
+    genome.offspring(lambda *_: players[0], Random(0))
+    for player in players:
+        play_match(player, players[0], 1, 0, arena)
 
 
 def _island(task: Task) -> Island:

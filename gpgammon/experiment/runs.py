@@ -5,26 +5,30 @@ import os
 import signal
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from numbers import Real
 from pathlib import Path
-from random import Random
 from statistics import fmean, median
-from typing import Any
+from typing import Any, NamedTuple
 
-from gpgammon.analysis.comparison import arena_for, check_range
 from gpgammon.analysis.curves import plot_curves
+from gpgammon.analysis.figures import rendered
 from gpgammon.analysis.statistics import mean_interval
+from gpgammon.arguments import arena_for, check_range
 from gpgammon.engine.arena import Arena
-from gpgammon.errors import GpgammonError
+from gpgammon.errors import GpgammonError, quoted
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.checkpoints import Checkpoint, load_checkpoint
-from gpgammon.experiment.config import check_settings, config_file, load_settings
-from gpgammon.experiment.driver import Driver, Progress, Run
+from gpgammon.experiment.config import CONFIG, check_settings, config_file, load_settings
+from gpgammon.experiment.driver import Driver, Progress
 from gpgammon.experiment.executors import DaskExecutor, Executor, ProcessExecutor
+from gpgammon.experiment.inputs import keep_own_code, read_recipe, write_recipe
 from gpgammon.experiment.interrupts import Interrupts, RunInterrupted, Stop, catching_interrupts
 from gpgammon.experiment.island import Island
+from gpgammon.experiment.overrides import lend_again, named_objects
 from gpgammon.experiment.recipe import Recipe
+from gpgammon.experiment.results import Run
 from gpgammon.experiment.world import LocalWorld, RemoteWorld, World
-from gpgammon.files import make_folder
+from gpgammon.files import as_path, make_folder, publish
 from gpgammon.players.formats import from_data
 
 PathLike = str | os.PathLike[str]
@@ -40,6 +44,38 @@ _FREE_TO_CHANGE: Any = {
 }
 
 
+class Placement(NamedTuple):
+    """Where the work is done. It never changes a result."""
+
+    workers: int
+    cluster: str | None = None
+    cluster_wait: float | None = None
+
+    @classmethod
+    def checked(cls, workers: int | None, cluster: Any, cluster_wait: float | None) -> "Placement":
+        if cluster_wait is not None and not (isinstance(cluster_wait, Real) and cluster_wait >= 0):
+            raise GpgammonError(f"cluster_wait must be a number of seconds, not {quoted(cluster_wait)}")
+        address = getattr(cluster, "scheduler_address", None) or getattr(
+            getattr(cluster, "scheduler", None), "address", cluster
+        )
+        if not isinstance(address, str | None):
+            raise GpgammonError(f"cluster must be the address of a Dask scheduler, not {quoted(cluster)}")
+        return cls(arena_for(workers).workers, address, cluster_wait)
+
+    def check_can_send(self, recipe: Recipe) -> None:
+        if self.cluster and (unsent := recipe.stays_here()):
+            raise GpgammonError(
+                f"{unsent[0]} cannot be sent to a cluster from a script or a notebook: put it in a file"
+            )
+
+    def executor(self, tasks: int, check: Callable[[], None]) -> tuple[Executor, int]:
+        """Also gives the threads that each task may use."""
+        if self.cluster:
+            return DaskExecutor(self.cluster, check, self.cluster_wait), 1
+        processes = min(tasks, self.workers)
+        return ProcessExecutor(processes, check), self.workers // processes
+
+
 def evolve(
     config: PathLike = "quick",
     *,
@@ -49,12 +85,15 @@ def evolve(
     max_games: int | None = None,
     settings: Mapping[str, Any] | None = None,
     cluster: str | None = None,
+    cluster_wait: float | None = None,
     on_progress: OnProgress = None,
 ) -> Run:
     """Run a preset or a TOML file. `settings` overrides its keys, as in `{"tree.max_nodes": 200}`."""
-    arena = arena_for(workers)
-    folder = create_runs(config, out, seed, max_games, settings, runs=1)
-    return _run(folder, arena, cluster, on_progress, None, None)
+    placement = Placement.checked(workers, cluster, cluster_wait)
+    check_callback(on_progress)
+    recipe = make_recipe(config, settings, seed, max_games)
+    placement.check_can_send(recipe)
+    return _run(create_runs(recipe, out, stem_of(config), runs=1), placement, on_progress, None, None)
 
 
 def resume(
@@ -64,31 +103,52 @@ def resume(
     max_games: int | None = None,
     generations: int | None = None,
     cluster: str | None = None,
+    cluster_wait: float | None = None,
+    parts: Sequence[Any] = (),
     on_progress: OnProgress = None,
 ) -> Run:
-    """Go on from a run's last checkpoint. A larger budget extends a run that has finished."""
-    return _run(Path(folder), arena_for(workers), cluster, on_progress, max_games, generations)
+    """Go on from a run's last checkpoint. A larger budget extends a run that has finished.
+
+    `parts` are the plain functions that its settings held, if it began in another process.
+    """
+    path, placement = as_path(folder, "a run folder"), Placement.checked(workers, cluster, cluster_wait)
+    check_callback(on_progress)
+    lend_again(parts, files.read_settings(path))
+    return _run(path, placement, on_progress, max_games, generations)
 
 
-def create_runs(
-    config: PathLike,
-    out: PathLike | None,
-    seed: int | None,
-    max_games: int | None,
-    overrides: Mapping[str, Any] | None,
-    runs: int,
-) -> Path:
-    """Check everything, then write the folder of one run, or a folder with one for each of several seeds."""
-    check_range("runs", runs, 1, MAX_RUNS)
+def check_callback(on_progress: object) -> None:
+    if on_progress is not None and not callable(on_progress):
+        raise GpgammonError(f"on_progress must be a function, not {quoted(on_progress)}")
+
+
+def stem_of(config: PathLike) -> str:
+    source = config_file(config)
+    return source.resolve().parent.name if source.name == CONFIG else source.stem
+
+
+def make_recipe(
+    config: PathLike, settings: Mapping[str, Any] | None, seed: int | None, max_games: int | None
+) -> Recipe:
+    """Everything is checked here, before anything is written."""
     if max_games is not None:
         check_range("max_games", max_games, 1, 10**15)
-    given = {key: value for key, value in (("seed", seed), ("max_games", max_games)) if value is not None}
-    source = config_file(config)
-    recipe = Recipe.gather(load_settings(config, {**(overrides or {}), **given}), source.parent)
+    overrides = named_objects(settings)
+    given = named_objects(
+        {key: value for key, value in (("seed", seed), ("max_games", max_games)) if value is not None}
+    )
+    loaded = load_settings(config, overrides.values | given.values)
+    recipe = Recipe.gather(loaded, config_file(config).parent, overrides.players)
+    recipe.check_parts()
     recipe.method(Arena(1))
-    recipes = [recipe.self_contained().changed(seed=recipe.settings.seed + run) for run in range(runs)]
+    return recipe.self_contained()
 
-    folder = files.new_folder(None if out is None else Path(out).expanduser(), source.stem)
+
+def create_runs(recipe: Recipe, out: PathLike | None, stem: str, runs: int) -> Path:
+    """Write the folder of one run, or a folder with one for each of several seeds."""
+    check_range("runs", runs, 1, MAX_RUNS)
+    recipes = [recipe.changed(seed=recipe.settings.seed + run) for run in range(runs)]
+    folder = files.new_folder(None if out is None else as_path(out, "out"), stem)
     # Once before the lock, whose file must not be left in someone else's folder, and once under it.
     files.require_empty(folder)
     with files.locked(folder):
@@ -96,7 +156,7 @@ def create_runs(
         for each in recipes:
             place = folder / f"seed-{each.settings.seed}" if runs > 1 else folder
             make_folder(place)
-            files.write_recipe(place, each)
+            write_recipe(place, each)
     return folder
 
 
@@ -121,63 +181,45 @@ def summarise(folder: Path, runs: Sequence[Run]) -> dict[str, Any]:
             "max": max(rates),
         }
     files.write_json(folder / files.SUMMARY, summary)
-    plot_curves(files.read_curves(folder), folder / files.PLOT)
+    publish(folder / files.PLOT, rendered(plot_curves(files.read_curves(folder)), "png"))
     return summary
 
 
 def _run(
-    folder: Path,
-    arena: Arena,
-    cluster: str | None,
-    on_progress: OnProgress,
-    max_games: int | None,
-    generations: int | None,
+    folder: Path, placement: Placement, on_progress: OnProgress, max_games: int | None, generations: int | None
 ) -> Run:
-    files.read_settings(folder)
     with files.locked(folder), catching_interrupts() as interrupts, ExitStack() as stack:
+        driver, state = None, None
         try:
-            recipe = Recipe.gather(files.read_settings(folder), folder)
+            recipe = read_recipe(folder)
+            recipe.check_parts()
+            placement.check_can_send(recipe)
             state = load_checkpoint(folder, lambda checkpoint: _verify(folder, recipe, checkpoint))
             state = state or Checkpoint(settings=recipe.settings.model_dump())
+            keep_own_code(folder, recipe)
             if budget := _new_budget(recipe, state, max_games, generations):
                 recipe = recipe.changed(**budget)
-                files.write_recipe(folder, recipe)
-            driver = Driver(folder, recipe, state, _world(recipe, state, arena, cluster, interrupts, stack), interrupts)
+                write_recipe(folder, recipe)
+            driver = Driver(folder, recipe, state, _world(recipe, state, placement, interrupts, stack), interrupts)
             driver.train(on_progress)
             interrupts.patient = False
             interrupts.check()
-            return driver.finish(arena)
+            return driver.finish(placement.workers)
         except (Stop, KeyboardInterrupt):
-            raise RunInterrupted(folder, interrupts.received or signal.SIGINT) from None
+            saved = driver.saved_generation if driver else state.generation if state else 0
+            raise RunInterrupted(folder, interrupts.received or signal.SIGINT, saved) from None
+        except GpgammonError as error:
+            if driver and driver.saved_generation:
+                error.args = (f"{error}. The run is saved at generation {driver.saved_generation}, and can be resumed",)
+            raise
 
 
-def _world(
-    recipe: Recipe,
-    state: Checkpoint,
-    arena: Arena,
-    cluster: str | None,
-    interrupts: Interrupts,
-    stack: ExitStack,
-) -> World:
+def _world(recipe: Recipe, state: Checkpoint, placement: Placement, interrupts: Interrupts, stack: ExitStack) -> World:
     islands = recipe.settings.islands
-    executor: Executor
-    if cluster:
-        executor, threads = DaskExecutor(cluster, interrupts.check), 1
-    elif islands > 1:
-        processes = min(islands, arena.workers)
-        _compile_once(recipe)
-        executor, threads = ProcessExecutor(processes, interrupts.check), arena.workers // processes
-    else:
-        return LocalWorld(recipe, state.islands, arena.workers)
+    if not placement.cluster and (min(islands, placement.workers) == 1 or recipe.stays_here()):
+        return LocalWorld(recipe, state.islands, placement.workers, interrupts.check_within_a_generation)
+    executor, threads = placement.executor(islands, interrupts.check)
     return RemoteWorld(recipe, state.islands, stack.enter_context(closing(executor)), threads)
-
-
-def _compile_once(recipe: Recipe) -> None:
-    """Fill the cache here, where the user is told of it, so that the workers do not all compile the same code."""
-    fitness = {**recipe.settings.model_dump()["fitness"], "games": 1}
-    island = Island(recipe.changed(population=4, islands=1, start=[], fitness=fitness), 0, None, 1)
-    for generation in (1, 2):
-        island.method.step(generation, Random(0))
 
 
 def _verify(folder: Path, recipe: Recipe, checkpoint: Checkpoint) -> None:
@@ -185,7 +227,7 @@ def _verify(folder: Path, recipe: Recipe, checkpoint: Checkpoint) -> None:
     then, now = (settings.model_dump(exclude=_FREE_TO_CHANGE) for settings in (saved, recipe.settings))
     if changed := [key for key in now if then.get(key) != now[key]]:
         raise GpgammonError(
-            f"{folder / files.CONFIG}: '{changed[0]}' is not what it was ({then.get(changed[0])}). "
+            f"{folder / CONFIG}: '{changed[0]}' is not what it was ({then.get(changed[0])}). "
             "Put it back, or start a new run from this one's champion with --start"
         )
     if not len(checkpoint.islands) == len(checkpoint.in_transit) == recipe.settings.islands:

@@ -1,10 +1,11 @@
-"""All the islands of a run: one that lives in this process, or many whose states travel to an executor."""
+"""All the islands of a run: in this process, or with their states travelling to an executor."""
 
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
+from gpgammon.engine.arena import METER
 from gpgammon.experiment.executors import Executor
-from gpgammon.experiment.island import Benchmark, Island, Report, Task, advance_island, benchmark_island
+from gpgammon.experiment.island import Benchmark, Island, Report, Task, advance_island, benchmark_island, warm_up
 from gpgammon.experiment.recipe import Recipe
 from gpgammon.training.method import Data
 
@@ -12,6 +13,8 @@ R = TypeVar("R")
 
 
 class World(Protocol):
+    is_left_whole: bool  # whether a generation that is abandoned leaves the state as it was
+
     def advance(self, generation: int, arrivals: list[list[Data]]) -> list[Report]: ...
 
     def benchmark(self, generation: int) -> list[Benchmark]: ...
@@ -20,28 +23,38 @@ class World(Protocol):
 
 
 class LocalWorld:
-    """A single island in this process, playing its games on all the threads."""
+    """Islands that take turns in this process, each playing its games on all the threads."""
 
-    def __init__(self, recipe: Recipe, states: list[str], threads: int) -> None:
-        self.island = Island(recipe, 0, states[0] if states else None, threads)
+    is_left_whole = False
+
+    def __init__(self, recipe: Recipe, states: list[str], threads: int, check: Callable[[], None]) -> None:
+        self.islands = [
+            Island(recipe, index, states[index] if states else None, threads, check)
+            for index in range(recipe.settings.islands)
+        ]
 
     def advance(self, generation: int, arrivals: list[list[Data]]) -> list[Report]:
-        return [self.island.advance(generation, arrivals[0])]
+        return [island.advance(generation, arrivals[island.index]) for island in self.islands]
 
     def benchmark(self, generation: int) -> list[Benchmark]:
-        return [self.island.benchmark(generation)]
+        return [island.benchmark(generation) for island in self.islands]
 
     def states(self) -> list[str]:
-        return [self.island.state()]
+        return [island.state() for island in self.islands]
 
 
 class RemoteWorld:
-    """Workers keep nothing, so losing one loses only its task. A generation that is abandoned changes nothing."""
+    """Workers keep nothing, so losing one loses only its task."""
+
+    is_left_whole = True
 
     def __init__(self, recipe: Recipe, states: list[str], executor: Executor, threads: int) -> None:
         self.recipe, self.executor, self.threads = recipe.to_text(), executor, threads
         self._states = states
         self._seconds = [0.0] * recipe.settings.islands
+        # Once here, where the user is told of it, so that the workers find the compiled code in the cache.
+        warm_up(recipe)
+        executor.map(warm_up, [self.recipe] * executor.size())
 
     def advance(self, generation: int, arrivals: list[list[Data]]) -> list[Report]:
         results = self._run(advance_island, generation, arrivals)
@@ -69,5 +82,10 @@ class RemoteWorld:
             )
             for i in order
         ]
-        results = dict(zip(order, self.executor.map(function, tasks), strict=True))
+        results = {}
+        for place, result in self.executor.each(function, tasks):
+            if isinstance(result, Exception):
+                raise result
+            results[order[place]] = result
+            METER.games += result[1].games if function is advance_island else 0  # type: ignore[index]
         return [results[index] for index in sorted(results)]

@@ -1,8 +1,7 @@
 """A tree as a graph: Graphviz DOT, or a picture drawn with matplotlib alone."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpgammon.analysis.figures import picture
 from gpgammon.errors import GpgammonError
@@ -11,14 +10,26 @@ from gpgammon.gp.nodes import Boolean, Node, Phase
 from gpgammon.gp.printing import gloss, label
 from gpgammon.gp.tree import Tree
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 MAX_PICTURE_NODES = 2500
 _ROW_INCHES, _LEVEL_INCHES, _LEAF_INCHES = 0.21, 0.62, 2.9
+_COLOURS = {
+    "arithmetic": "#e8e8e8",
+    "condition": "#fde3b8",
+    "whole board": "#c9e4f7",
+    "one location": "#d3efcf",
+    "constant": "#ffffff",
+}
 
 
 def _colour(node: Node) -> str:
     if node.arity:
-        return "#fde3b8" if node.ret is Boolean else "#e8e8e8"
-    return "#ffffff" if node.definition is CONSTANT else "#c9e4f7" if node.location is None else "#d3efcf"
+        return _COLOURS["condition" if node.ret is Boolean else "arithmetic"]
+    if node.definition is CONSTANT:
+        return _COLOURS["constant"]
+    return _COLOURS["whole board" if node.location is None else "one location"]
 
 
 def dot(trees: dict[Phase, Tree]) -> str:
@@ -63,8 +74,10 @@ def _boxed(node: Node, children: list[_Box]) -> _Box:
     )
 
 
-def draw_trees(trees: dict[Phase, Tree], path: Path) -> None:
+def draw_trees(trees: dict[Phase, Tree]) -> "Figure":
     """Roots on the left and a leaf to a row, which keeps every label readable however large the tree."""
+    from matplotlib.patches import Patch
+
     nodes = sum(map(len, trees.values()))
     if nodes > MAX_PICTURE_NODES:
         raise GpgammonError(
@@ -73,15 +86,18 @@ def draw_trees(trees: dict[Phase, Tree], path: Path) -> None:
         )
     roots = {phase: tree.fold(_boxed) for phase, tree in trees.items()}
     widths = [(root.levels - 1) * _LEVEL_INCHES + _LEAF_INCHES for root in roots.values()]
-    rows = max(root.rows for root in roots.values()) + 2
+    rows = max(root.rows for root in roots.values()) + 4
     height = rows * _ROW_INCHES
-    with picture(path, sum(widths), height, dpi=min(110, 6000 / (sum(widths) * height) ** 0.5)) as figure:
+    with picture(sum(widths), height, dpi=min(110, 6000 / (sum(widths) * height) ** 0.5)) as figure:
         figure.set_layout_engine("none")
         panel = figure.add_axes((0, 0, 1, 1), xlim=(0, sum(widths)), ylim=(rows, 0))
         panel.set_axis_off()
         for left, (phase, root) in zip((0.15, 0.15 + widths[0]), roots.items(), strict=True):
             panel.text(left, 0.9, phase, fontsize=11, fontweight="bold")
             _draw(panel, root, left, 1.8)
+        key = [Patch(facecolor=colour, edgecolor="#999999", label=name) for name, colour in _COLOURS.items()]
+        figure.legend(handles=key, loc="lower center", ncols=len(key), fontsize=8, columnspacing=1.2)
+    return figure
 
 
 def _draw(panel: Any, box: _Box, left: float, top: float) -> float:

@@ -4,6 +4,7 @@ import ctypes
 
 import numpy as np
 
+from gpgammon.engine.board import CELLS
 from gpgammon.engine.survey import score_with, to_counts
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.language import Language
@@ -16,7 +17,7 @@ _FUNCTION = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] 
 class Columns:
     def __init__(self, boards: np.ndarray, language: Language) -> None:
         self.boards, self.language = boards, language
-        self._counts = np.ascontiguousarray(to_counts(boards).reshape(len(boards), -1).T, np.uint8)
+        self._counts = np.ascontiguousarray(to_counts(boards).reshape(len(boards), CELLS).T, np.uint8)
         self._terminals: dict[int, np.ndarray] = {}
 
     def of(self, tree: Tree) -> np.ndarray:

@@ -1,9 +1,8 @@
 """Trees on their way to DEAP and back. DEAP changes trees in place and checks nothing, so both ways make a copy."""
 
-import math
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 from deap import gp
 
@@ -12,7 +11,7 @@ from gpgammon.errors import GpgammonError, quoted
 from gpgammon.gp.deap_nodes import DeapEphemeral, entry
 from gpgammon.gp.functions import CONSTANT, GREATER
 from gpgammon.gp.language import Language
-from gpgammon.gp.nodes import LOCATIONS, Boolean, Float, Node, Phase
+from gpgammon.gp.nodes import LOCATIONS, Boolean, Definition, Float, Node, Phase
 from gpgammon.gp.sets import language_named
 from gpgammon.gp.tree import MAX_LEVELS, Tree
 
@@ -64,16 +63,17 @@ def checked_tree(nodes: Any, language: Language, phase: Phase) -> Tree:
 
 
 def _nodes_for(given: Any, language: Language, slot: type) -> list[Node]:
-    form, value = getattr(given, "form", None), getattr(given, "value", None)
+    form: Any = getattr(given, "form", None)
+    value: Any = getattr(given, "value", None)
     if form is None or isinstance(given, type):
         if not (isinstance(given, gp.Terminal) and isinstance(value, Real)):
             name = quoted(getattr(given, "name", given))
             raise GpgammonError(f"{name} is not a node of deap_sets. Your own go in a primitives file")
         if slot is Boolean and isinstance(value, bool):
             return [language.node(GREATER), language.constant(value), language.constant(0)]
-    definition = form.definition if form else CONSTANT
+    definition: Definition = form.definition if form else CONSTANT
     if definition is CONSTANT:
-        if not (isinstance(value, float | Real) and abs(value) < 1e308 and math.isfinite(value)):
+        if not (isinstance(value, float | Real) and -1e308 < cast(float, value) < 1e308):
             raise GpgammonError(f"a constant must be a finite number, not {quoted(value)}")
         return [language.constant(float(value))]
     if language.by_name.get(definition.name.lower()) is not definition:

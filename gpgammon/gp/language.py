@@ -48,7 +48,9 @@ class Language:
             [sum(1 << index for index, slot in enumerate(node.args) if slot is Boolean) for node in self.nodes],
             np.int64,
         )
-        self.choices = {(phase, slot): self._choices(phase, slot) for phase in PHASES for slot in (Float, Boolean)}
+        self.choices: dict[tuple[Phase, type], Choices] = {
+            (phase, slot): self._choices(phase, slot) for phase in PHASES for slot in (Float, Boolean)
+        }
         self.fingerprints: dict[Definition, str] = {}  # filled in as they are asked for
 
     @property

@@ -118,7 +118,7 @@ class _Reader:
 
     def tree(self, root: _Form, language: Language, phase: Phase) -> Tree:
         nodes: list[Node] = []
-        pending = [(root, Float, f"the {phase} tree", 1)]
+        pending: list[tuple[_Form, type, str, int]] = [(root, Float, f"the {phase} tree", 1)]
         while pending:
             form, slot, owner, level = pending.pop()
             node = self._node(form, language, phase)

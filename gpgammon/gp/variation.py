@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.gp.functions import CONSTANT
+from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
 from gpgammon.gp.language import Language
 from gpgammon.gp.nodes import LOCATIONS, Boolean, Float, Node, Phase
 from gpgammon.gp.tree import Tree
@@ -93,6 +93,19 @@ def mutate_erc(tree: Tree, constant_sigma: float, location_sigma: float, rng: Ra
         return language.node(node.definition, min(max(location, 0), LOCATIONS - 1))
 
     return tree.spliced(span, Tree(map(nudged, tree[span]), language))
+
+
+def add_term(tree: Tree, phase: Phase, limits: Limits, rng: Random) -> Tree:
+    """Add a leaf, times a new constant of either sign, to one term of the sum at the root. Nothing is taken away."""
+    language, start = tree.language, 0
+    while tree[start].definition in (ADD, SUB):
+        start = rng.choice((start + 1, tree.searchSubtree(start + 1).stop))
+    span, leaves = tree.searchSubtree(start), language.choices[phase, Float].leaves
+    # Leaves differ in scale, and so do trees, so the weight is drawn evenly over orders of magnitude.
+    weight = max(map(abs, language.constants)) * 10 ** rng.uniform(-2.3, 0)
+    term = [language.node(MUL), language.constant(weight), language.draw(rng.choice(leaves[1:] or leaves), rng)]
+    wider = Tree([language.node(rng.choice((ADD, SUB))), *tree[span], *term], language)
+    return _graft(tree, span, wider, slice(0, len(wider)), limits) or tree
 
 
 def _crossover_sites(tree: Tree) -> np.ndarray:

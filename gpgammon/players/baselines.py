@@ -1,7 +1,7 @@
 """The players that are not evolved: Tesauro's Pubeval, random play, and the first legal play."""
 
 import json
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +21,9 @@ class Pubeval(Player):
     name = "pubeval"
     learned_from = "expert play"
 
-    @cached_property
+    @property
     def _evaluator(self) -> Evaluator:
-        weights = json.loads(Path(__file__).with_name("pubeval-weights.json").read_bytes())
-        return Evaluator(Scorer(_pubeval_table(weights["contact"])), Scorer(_pubeval_table(weights["race"])))
+        return _pubeval()
 
 
 class RandomPlayer(Player):
@@ -45,6 +44,12 @@ class FirstPlayer(Player):
     @cached_property
     def _evaluator(self) -> Evaluator:
         return Evaluator(Scorer(), Scorer())
+
+
+@cache
+def _pubeval() -> Evaluator:
+    weights = json.loads(Path(__file__).with_name("pubeval-weights.json").read_bytes())
+    return Evaluator(Scorer(_pubeval_table(weights["contact"])), Scorer(_pubeval_table(weights["race"])))
 
 
 def _pubeval_table(weights: list[float]) -> np.ndarray:

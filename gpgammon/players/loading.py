@@ -2,67 +2,122 @@
 
 import os
 import re
+from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from gpgammon.errors import GpgammonError, quoted, suggest
-from gpgammon.files import read_text, write_atomically
+from gpgammon.files import as_path, plain_text, read_text, write_atomically
 from gpgammon.gp.printing import lisp
 from gpgammon.gp.reading import read_trees
+from gpgammon.outputs import PLAYER, check_output
 from gpgammon.players.baselines import FirstPlayer, Pubeval, RandomPlayer
 from gpgammon.players.formats import from_json, to_json
 from gpgammon.players.outside import MAX_GNUBG_PLIES, FunctionPlayer, Gnubg, ScoreFunction
 from gpgammon.players.player import Player
-from gpgammon.players.trees import TreePlayer, trees_of
+from gpgammon.players.trees import TreePlayer, from_deap, trees_of
 
-PlayerLike = Player | str | os.PathLike[str] | ScoreFunction
+PlayerLike = Player | str | os.PathLike[str] | ScoreFunction | Sequence[Any]
 
 CHAMPION_FILE = "champion.json"
 MAX_FILE_BYTES = 16 * 2**20
 _BASELINES = {player.name: player for player in (Pubeval, RandomPlayer, FirstPlayer)}
 _SHIPPED = Path(__file__).with_name("shipped")
 
+# Players that a parts file, or a call from Python, has given a name.
+own_players: dict[str, Player] = {}
+
 
 def built_in_names() -> list[str]:
-    return [*_BASELINES, *sorted(path.stem for path in _SHIPPED.iterdir()), "gnubg"]
+    return [*_BASELINES, *sorted(_shipped_files()), "gnubg"]
 
 
 def is_built_in(name: str) -> bool:
     return name.strip().lower().partition(":")[0] in built_in_names()
 
 
+def built_in_name_of(player: Player) -> str | None:
+    """For a player that has no file to be saved in."""
+    return player.name if isinstance(player, (*_BASELINES.values(), Gnubg)) else None
+
+
 def load_player(player: PlayerLike) -> Player:
-    """A built-in name, a `.json` or `.lisp` file, a run folder, or a function `score(player, enemy, race)`.
+    """A built-in name, a file or its text, a run or its folder, a pair of DEAP trees, or a function.
 
     A built-in name wins over a file of that name; write `./name` for the file.
     """
     if isinstance(player, Player):
         return player
+    if isinstance(champion := getattr(player, "champion", None), Player):
+        return champion
+    if isinstance(player, list | tuple) and len(player) == 2 and all(isinstance(tree, list) for tree in player):
+        return from_deap(*player)
     if callable(player):
         return FunctionPlayer(player)
-    if isinstance(player, str) and (built_in := _built_in(player.strip().lower())):
-        return built_in
-    name, path = os.fspath(player), Path(player).expanduser()
+    if not isinstance(player, str | os.PathLike):
+        raise GpgammonError(
+            f"{quoted(player)} is not a player. Give a name, a path, a Run, a pair of DEAP trees or a function"
+        )
+    if isinstance(player, str):
+        if named := _built_in(player.strip().lower()) or own_players.get(player.strip().lower()):
+            return named
+        if player.lstrip("\ufeff \t\r\n")[:1] in ("(", ";", "{") and not os.path.exists(player):
+            if len(player) > MAX_FILE_BYTES:
+                raise GpgammonError("that text is over the limit of 16 MB for a player")
+            return _parsed(plain_text(player), "the text", "text")
+    path = as_path(player, "a player")
+    name = os.fspath(player)
     if name and os.path.isdir(path):
         if not os.path.exists(path / CHAMPION_FILE):
-            raise GpgammonError(
-                f"{name} holds no {CHAMPION_FILE}: it is not a run folder, or the run has no champion yet"
-            )
+            raise GpgammonError(_why_no_champion(path, name))
         path /= CHAMPION_FILE
     elif not name or not os.path.exists(path):
+        if not isinstance(player, str) and is_built_in(name):
+            return load_player(name)
         if path.suffix or len(path.parts) > 1:
             raise GpgammonError(f"there is no player file or run folder {name}")
-        raise GpgammonError(f"there is no player {quoted(name)}. {suggest(name, built_in_names())}")
+        raise GpgammonError(f"there is no player {quoted(name)}. {suggest(name, [*built_in_names(), *own_players])}")
     return _read(path, name)
 
 
-def save_player(player: Player, path: str | os.PathLike[str]) -> None:
+def load_players(players: Iterable[PlayerLike], what: str = "players") -> list[Player]:
+    if isinstance(players, str | bytes) or not isinstance(players, Iterable):
+        raise GpgammonError(f"{what} must be a list of players, not {quoted(players)}")
+    return [load_player(player) for player in players]
+
+
+def save_player(player: PlayerLike, path: str | os.PathLike[str]) -> None:
     """Write a tree or a network as JSON, or a tree as Lisp if the name ends in `.lisp`."""
-    if Path(path).suffix.lower() != ".lisp":
-        write_atomically(Path(path), to_json(player))
+    player, file = load_player(player), as_path(path, "the file to write")
+    check_output(file, PLAYER)
+    if file.suffix.lower() != ".lisp":
+        write_atomically(file, to_json(player))
     elif isinstance(player, TreePlayer):
-        write_atomically(Path(path), lisp(*trees_of(player).values()) + "\n")
+        write_atomically(file, lisp(*trees_of(player).values()) + "\n")
     else:
         raise GpgammonError(f"{player.name} is not a tree, so it cannot be saved as Lisp")
+
+
+def _why_no_champion(folder: Path, name: str) -> str:
+    runs = [path.parent for pattern in ("seed-*", "*/seed-*") for path in folder.glob(f"{pattern}/{CHAMPION_FILE}")]
+    if not runs:
+        return f"{name} holds no {CHAMPION_FILE}: it is not a run folder, or the run has no champion yet"
+    shown = " ".join(map(str, sorted(runs, key=lambda run: (run.parent, len(run.name), run.name))[:3]))
+    return (
+        f"{name} holds {len(runs)} runs, each with its own champion. Name its seeds: {shown}{' ...' * (len(runs) > 3)}"
+    )
+
+
+@cache
+def _shipped_files() -> dict[str, Path]:
+    return {path.stem: path for path in _SHIPPED.iterdir()}
+
+
+@cache
+def _shipped(name: str) -> Player:
+    return _read(_shipped_files()[name], name)
 
 
 def _built_in(name: str) -> Player | None:
@@ -72,14 +127,17 @@ def _built_in(name: str) -> Player | None:
         if match[1] not in (None, *map(str, range(MAX_GNUBG_PLIES + 1))):
             raise GpgammonError(f"{quoted(name)}: gnubg looks 0 to {MAX_GNUBG_PLIES} plies ahead, as in gnubg:1")
         return Gnubg(int(match[1] or 0))
-    return next((_read(path, name) for path in _SHIPPED.iterdir() if path.stem == name), None)
+    return copy(_shipped(name)) if name in _shipped_files() else None
 
 
 def _read(path: Path, name: str) -> Player:
-    text = read_text(path, MAX_FILE_BYTES)
+    return _parsed(read_text(path, MAX_FILE_BYTES), str(path), name)
+
+
+def _parsed(text: str, source: str, name: str) -> Player:
     if not text.strip():
-        raise GpgammonError(f"{path} is empty")
-    is_json = text.lstrip()[0] in "{[" or path.suffix.lower() == ".json"
-    player = from_json(text, str(path)) if is_json else TreePlayer(*read_trees(text, str(path)))
+        raise GpgammonError(f"{source} is empty")
+    is_json = text.lstrip()[0] in "{[" or source.lower().endswith(".json")
+    player = from_json(text, source) if is_json else TreePlayer(*read_trees(text, source))
     player.name = name
     return player

@@ -1,5 +1,7 @@
-"""Players that live outside the compiled engine: any Python function, and GNU Backgammon."""
+"""Players that live outside the compiled engine: any Python function or model, and GNU Backgammon."""
 
+import inspect
+import logging
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
@@ -8,41 +10,82 @@ from typing import Any
 
 import numpy as np
 
-from gpgammon.engine.board import Side, points_lost
+from gpgammon.engine.board import CHECKERS
 from gpgammon.engine.callback import PythonScorer
-from gpgammon.engine.scorer import Evaluator
-from gpgammon.engine.survey import is_won, to_counts
+from gpgammon.engine.scorer import JOB_GAMES, Evaluator
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.players.player import Player
 
 ScoreFunction = Callable[[Sequence[int], Sequence[int], bool], float]
+BatchFunction = Callable[[np.ndarray, np.ndarray, bool], Any]
 MAX_GNUBG_PLIES = 2
+
+# A player that has given this many scores, and no number among them, gets a warning.
+_NAN_PATIENCE = 10
+
+log = logging.getLogger("gpgammon")
 
 
 class OutsidePlayer(Player):
-    @abstractmethod
-    def _score(self, player: list[int], enemy: list[int], race: bool) -> float:
-        """Both sides are 25 counts in their own numbering, after the play."""
+    _job_games = 16
+    _nans = 0  # or -1, once it has given a number or had its warning
 
-    def _score_all(self, boards: np.ndarray, race: bool) -> np.ndarray:
-        return np.array([self._score(player, enemy, race) for player, enemy in to_counts(boards)[:, :, 1:].tolist()])
+    @abstractmethod
+    def _score_all(self, player: np.ndarray, enemy: np.ndarray, race: bool) -> np.ndarray:
+        """Each row is a side's 25 counts in its own numbering, after the play."""
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        return Evaluator(*(PythonScorer(partial(self._score_all, race=race)) for race in (False, True)))
+        return Evaluator(*(PythonScorer(partial(self._watched, race), self._job_games) for race in (False, True)))
+
+    def _watched(self, race: bool, player: np.ndarray, enemy: np.ndarray) -> np.ndarray:
+        scores = self._score_all(player, enemy, race)
+        if self._nans >= 0:
+            self._nans = self._nans + len(scores) if np.isnan(scores).all() else -1
+            if self._nans >= _NAN_PATIENCE:
+                self._nans = -1
+                log.warning("%s has given only NaN so far, so it is not choosing among its plays", self.name)
+        return scores
 
 
 class FunctionPlayer(OutsidePlayer):
-    """Seats `score(player, enemy, race)`, the function that `show --format python` prints."""
+    """A Python function, called for each play."""
 
-    def __init__(self, score: ScoreFunction, name: str | None = None) -> None:
-        self._function, self.name = score, name or str(getattr(score, "__name__", "function"))
+    def __init__(self, score: Callable[..., Any], name: str | None = None) -> None:
+        self._function = score
+        self.name = name or str(getattr(score, "__name__", type(score).__name__))
+        try:
+            inspect.signature(score).bind(1, 2, 3)
+        except TypeError:
+            raise GpgammonError(f"{self.name} must be a function of three arguments: player, enemy and race") from None
+        except ValueError:
+            pass  # Compiled functions may not say what they take.
 
-    def _score(self, player: list[int], enemy: list[int], race: bool) -> float:
-        score = self._function(player, enemy, race)
-        if not isinstance(score, Real | np.bool_):
-            raise GpgammonError(f"{self.name} must return a number, but returned {quoted(score)}")
-        return float(score)
+    def _score_all(self, player: np.ndarray, enemy: np.ndarray, race: bool) -> np.ndarray:
+        scores = [self._function(*sides, race) for sides in zip(player.tolist(), enemy.tolist(), strict=True)]
+        for score in scores:
+            if not isinstance(score, float | Real | np.bool_):
+                raise GpgammonError(f"{self.name} must return a number, but returned {quoted(score)}")
+        return np.array(scores, float)
+
+
+class BatchPlayer(FunctionPlayer):
+    """A Python function, called for many plays at once."""
+
+    _job_games = JOB_GAMES
+
+    def _score_all(self, player: np.ndarray, enemy: np.ndarray, race: bool) -> np.ndarray:
+        result = self._function(player, enemy, race)
+        scores = np.asarray(result.detach().cpu() if hasattr(result, "detach") else result)
+        if scores.dtype.kind not in "biuf" or scores.shape not in ((len(player),), (len(player), 1)):
+            found = f"the shape {scores.shape}" if scores.ndim and scores.dtype.kind in "biuf" else quoted(result)
+            raise GpgammonError(f"{self.name} must return a number for each of {len(player)} plays, not {found}")
+        return scores
+
+
+def batch_player(score: BatchFunction, name: str | None = None) -> Player:
+    """Seat `score(player, enemy, race)`, which gets arrays with a row of 25 counts for each play, and scores each."""
+    return BatchPlayer(score, name)
 
 
 class Gnubg(OutsidePlayer):
@@ -52,21 +95,18 @@ class Gnubg(OutsidePlayer):
 
     def __init__(self, plies: int = 0) -> None:
         _gnubg_nn()
-        self._plies = plies
+        self._plies, self._job_games = plies, 1 if plies else 16
         self.name = f"gnubg:{plies}" if plies else "gnubg"
 
-    def _score(self, player: list[int], enemy: list[int], race: bool) -> float:
+    def _score_all(self, player: np.ndarray, enemy: np.ndarray, race: bool) -> np.ndarray:
+        return np.array([self._equity(*sides) for sides in zip(player.tolist(), enemy.tolist(), strict=True)])
+
+    def _equity(self, player: list[int], enemy: list[int]) -> float:
         if not any(player):
-            return 0.0
+            return 1.0 if sum(enemy) < CHECKERS else 3.0 if any(enemy[18:]) else 2.0
         # The enemy is on roll now, so these are its chances.
         win, gammon, backgammon, lose_gammon, lose_backgammon = _gnubg_nn().probabilities([player, enemy], self._plies)
         return float(1 - 2 * win - gammon - backgammon + lose_gammon + lose_backgammon)
-
-    def _score_all(self, boards: np.ndarray, race: bool) -> np.ndarray:
-        scores = super()._score_all(boards, race)
-        for index in np.flatnonzero(is_won(boards)):
-            scores[index] = points_lost(Side(*boards[index, len(Side._fields) :].tolist()))
-        return scores
 
 
 @cache

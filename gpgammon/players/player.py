@@ -7,7 +7,8 @@ import numpy as np
 
 from gpgammon.engine.scorer import Evaluator
 from gpgammon.engine.survey import score_boards
-from gpgammon.position import Dice, Position, boards_after, positions_of
+from gpgammon.gp.language import Language
+from gpgammon.position import Dice, Position, as_position, boards_after, positions_of
 
 
 class Player(ABC):
@@ -28,11 +29,17 @@ class Player(ABC):
 
     def rank(self, position: Position, dice: Dice) -> list[tuple[Position, float]]:
         """Each legal play's position, with the opponent on roll, and its score. The best is first, NaN last."""
+        position = as_position(position)
         boards = boards_after(position, dice)
         scores = scores_of(self, boards, position.is_race)
         order = np.argsort(-scores, kind="stable")
         ranked = zip(positions_of(boards[order]), scores[order].tolist(), strict=True)
         return [(after.swapped(), score) for after, score in ranked]
+
+    @property
+    def _language(self) -> Language | None:
+        """The set whose primitives it reads."""
+        return None
 
     def _reported(self, scores: np.ndarray) -> np.ndarray:
         """The engine leaves out a last step that cannot change the order of plays. This takes it."""

@@ -1,7 +1,12 @@
 """A GP player: one tree for contact, and one for the race."""
 
+import html
+from typing import Any
+
 from gpgammon.engine.scorer import Evaluator
 from gpgammon.errors import GpgammonError
+from gpgammon.gp.deap_border import checked_tree, language_in
+from gpgammon.gp.formula import infix
 from gpgammon.gp.language import Language
 from gpgammon.gp.nodes import Phase
 from gpgammon.gp.simplify import simplify
@@ -20,6 +25,19 @@ class TreePlayer(Player):
     @property
     def size(self) -> int:
         return len(self._trees["contact"]) + len(self._trees["race"])
+
+    @property
+    def _language(self) -> Language:
+        return self._trees["contact"].language
+
+    def _repr_html_(self) -> str:
+        return f'<pre style="max-height: 30em; overflow: auto">{html.escape(infix(self._trees))}</pre>'
+
+
+def from_deap(contact: Any, race: Any) -> Player:
+    """A player from two trees of `deap_sets`. It is a copy, so DEAP may go on changing them."""
+    language = language_in(contact, race)
+    return TreePlayer(checked_tree(contact, language, "contact"), checked_tree(race, language, "race"))
 
 
 def trees_of(player: TreePlayer) -> dict[Phase, Tree]:

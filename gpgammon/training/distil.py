@@ -10,6 +10,7 @@ from gpgammon.engine.survey import is_won
 from gpgammon.gp.nodes import Phase
 from gpgammon.players.player import Player, scores_of
 from gpgammon.training.fitting.search import GeneSearch, SearchSettings
+from gpgammon.training.registry import built_in
 
 
 class DistilSettings(SearchSettings):
@@ -19,6 +20,7 @@ class DistilSettings(SearchSettings):
     teacher: str = "td"
 
 
+@built_in.method("distil")
 class Distil(GeneSearch[DistilSettings]):
     SETTINGS = DistilSettings
 

@@ -4,14 +4,13 @@ A play is marked by playing on from it: in contact through each of the enemy's 2
 over, and in a race to the end of the game. The plays of one roll get the same dice, so luck cancels out.
 """
 
-from collections.abc import Mapping
 from random import Random
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from gpgammon.engine.arena import MAX_PLIES, Arena, Games, Pairing
+from gpgammon.engine.arena import MAX_PLIES, Games, Pairing
 from gpgammon.engine.board import BOARD_FIELDS
 from gpgammon.engine.survey import is_won, swap_sides
 from gpgammon.gp.nodes import Phase
@@ -19,7 +18,8 @@ from gpgammon.players.player import Player, lowered
 from gpgammon.schema import Schema
 from gpgammon.training.fitting.critic import Critic
 from gpgammon.training.fitting.search import GeneSearch, SearchSettings
-from gpgammon.training.method import Data, dice_seed, numpy_generator, reward
+from gpgammon.training.method import Data, Setup, dice_seed, numpy_generator, reward
+from gpgammon.training.registry import built_in
 from gpgammon.training.settings import Chance
 from gpgammon.training.strategy import EvolutionStrategy, StrategySettings
 
@@ -43,11 +43,13 @@ class GenesSettings(SearchSettings):
     strategy: StrategySettings = StrategySettings()
 
 
+@built_in.method("genes")
 class Genes(GeneSearch[GenesSettings]):
     SETTINGS = GenesSettings
 
-    def __init__(self, settings: GenesSettings, arena: Arena, named: Mapping[str, Player]) -> None:
-        super().__init__(settings, arena, named)
+    def __init__(self, setup: Setup[GenesSettings]) -> None:
+        super().__init__(setup)
+        settings = setup.settings
         self.critic = Critic(self.language, settings.gammon_weight)
         self.tuning: EvolutionStrategy | None = None
 

@@ -1,17 +1,19 @@
 """Pollack, Blair and Land's hill-climbing: a champion network meets one mutant of itself in each generation."""
 
-from collections.abc import Mapping
 from random import Random
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from gpgammon.engine.arena import Arena, Pairing
+from gpgammon.engine.arena import Pairing
 from gpgammon.players.networks import NetworkPlayer, Shape
 from gpgammon.players.player import Player, lowered
-from gpgammon.training.genomes import ShapeSettings, unpack_weights, weights_of
-from gpgammon.training.method import Data, Method, dice_seed, numpy_generator, pack_array
+from gpgammon.training.genomes.networks import ShapeSettings
+from gpgammon.training.genomes.starters import weights_of
+from gpgammon.training.genomes.storage import unpack_weights
+from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator, pack_array
+from gpgammon.training.registry import built_in
 from gpgammon.training.settings import BenchmarkSettings, Chance, Settings
 
 
@@ -46,11 +48,13 @@ class HillClimbSettings(Settings):
         return self
 
 
+@built_in.method("hillclimb")
 class HillClimb(Method[HillClimbSettings]):
     SETTINGS = HillClimbSettings
 
-    def __init__(self, settings: HillClimbSettings, arena: Arena, named: Mapping[str, Player]) -> None:
-        super().__init__(settings, arena, named)
+    def __init__(self, setup: Setup[HillClimbSettings]) -> None:
+        super().__init__(setup)
+        settings = setup.settings
         self.shape = Shape(settings.network.inputs, settings.network.hidden)
         start = self.only_starter()
         self.champion = NetworkPlayer(

@@ -4,6 +4,7 @@ import base64
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from gpgammon.engine.arena import Arena
 from gpgammon.errors import GpgammonError
+from gpgammon.gp.language import Language
 from gpgammon.players.player import Player
 from gpgammon.training.settings import Settings
 
@@ -18,6 +20,16 @@ Data = dict[str, Any]
 S = TypeVar("S", bound=Settings)
 
 SELF_PLAY = "self-play only"
+
+
+@dataclass(frozen=True)
+class Setup(Generic[S]):
+    """What a method is made from."""
+
+    settings: S
+    arena: Arena
+    named: Mapping[str, Player]  # the players that the settings name
+    language: Language  # the set that they name, or the paper's
 
 
 class Method(ABC, Generic[S]):
@@ -28,10 +40,12 @@ class Method(ABC, Generic[S]):
     """
 
     SETTINGS: ClassVar[type[Settings]]
+    CALLS_PARTS: ClassVar[bool] = False
+    is_native = True
 
-    def __init__(self, settings: S, arena: Arena, named: Mapping[str, Player]) -> None:
-        self.settings, self.arena, self.named = settings, arena, named
-        self.starters = [named[name] for name in settings.start]
+    def __init__(self, setup: Setup[S]) -> None:
+        self.settings, self.arena, self.named = setup.settings, setup.arena, setup.named
+        self.starters = [self.named[name] for name in self.settings.start]
 
     @abstractmethod
     def begin(self, rng: Random) -> None:
@@ -62,9 +76,12 @@ class Method(ABC, Generic[S]):
         """The fixed player that this method learns from, if any."""
         return None
 
-    def learned_from(self) -> str:
+    def sources(self) -> list[str]:
         teacher = self.teacher()
-        sources = [describe_teacher(teacher) if teacher else SELF_PLAY]
+        return [describe_teacher(teacher) if teacher else SELF_PLAY]
+
+    def learned_from(self) -> str:
+        sources = self.sources()
         sources += [player.learned_from or "a player of unknown origin" for player in self.starters]
         others = [source for source in dict.fromkeys(sources) if source != SELF_PLAY]
         return " and ".join(["self-play"] * (SELF_PLAY in sources) + others)[:500] if others else SELF_PLAY

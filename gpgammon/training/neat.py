@@ -1,8 +1,5 @@
 """NEAT, as Kandić used it: topologies that grow, with round-robin fitness. The genetics are neat-python's."""
 
-import random
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from itertools import count
 from random import Random
 from statistics import fmean
@@ -12,10 +9,10 @@ from typing import Any, Literal
 import neat
 from pydantic import Field
 
-from gpgammon.engine.arena import Arena
 from gpgammon.errors import GpgammonError
 from gpgammon.players.player import Player
-from gpgammon.training.method import Data, Method
+from gpgammon.training.matches import seeded_globals
+from gpgammon.training.method import Data, Method, Setup
 from gpgammon.training.neat_genomes import (
     INPUTS,
     Genome,
@@ -25,6 +22,7 @@ from gpgammon.training.neat_genomes import (
     player_of,
     unpack_genome,
 )
+from gpgammon.training.registry import built_in
 from gpgammon.training.schemes.base import Referee
 from gpgammon.training.settings import BenchmarkSettings, Chance, Games, Settings
 
@@ -60,11 +58,13 @@ class _KeepBestSpecies:
         return [(species.key, species, rank >= self.limit) for rank, species in enumerate(ranked)]
 
 
+@built_in.method("neat")
 class Neat(Method[NeatSettings]):
     SETTINGS = NeatSettings
 
-    def __init__(self, settings: NeatSettings, arena: Arena, named: Mapping[str, Player]) -> None:
-        super().__init__(settings, arena, named)
+    def __init__(self, setup: Setup[NeatSettings]) -> None:
+        super().__init__(setup)
+        settings = setup.settings
         self.founders = [graph_of(player) for player in self.starters]
         if len(self.founders) > settings.population:
             raise GpgammonError(
@@ -85,14 +85,14 @@ class Neat(Method[NeatSettings]):
     def begin(self, rng: Random) -> None:
         config = self.config.genome_config
         config.node_indexer = count(1)
-        with _seeded(rng):
+        with seeded_globals(rng.getrandbits(64)):
             self.genomes = self.reproduction.create_new(Genome, config, self.settings.population)
         for key, founder in zip(list(self.genomes), self.founders, strict=False):
             self.genomes[key] = genome_of(key, founder, config)
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         if generation > 1:
-            with _seeded(rng):
+            with seeded_globals(rng.getrandbits(64)):
                 self.genomes = self.reproduction.reproduce(
                     self.config, self.species, self.settings.population, generation
                 )
@@ -141,17 +141,6 @@ class Neat(Method[NeatSettings]):
             "species": (self.species, "indexer"),
             "node": (self.config.genome_config, "node_indexer"),
         }
-
-
-@contextmanager
-def _seeded(rng: Random) -> Iterator[None]:
-    """neat-python draws from the global generator. Lend it a seeded state, and give the caller's back."""
-    state = random.getstate()
-    random.seed(rng.getrandbits(64))
-    try:
-        yield
-    finally:
-        random.setstate(state)
 
 
 def _genome_parameters(settings: NeatSettings) -> dict[str, str]:

@@ -7,16 +7,20 @@ import numpy as np
 
 from gpgammon.engine.arena import Arena
 from gpgammon.engine.scorer import MAX_NODES
+from gpgammon.gp.sets import language_named
 from gpgammon.gp.tree import MAX_LEVELS
 from gpgammon.players.networks import NetworkPlayer
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, language_of
 from gpgammon.training.evolution import EvolutionSettings
-from gpgammon.training.genomes import NetworkGenome, TreeGenome, TreeSettings
+from gpgammon.training.genomes.base import Genome
+from gpgammon.training.genomes.trees import TreeGenome, TreeSettings
+from gpgammon.training.matches import running_parts
 from gpgammon.training.method import numpy_generator
+from gpgammon.training.registry import find_part
 from gpgammon.training.schemes.base import FitnessSettings, Referee
 from gpgammon.training.schemes.steady import RoundRobin
-from gpgammon.training.selection import Tournament
+from gpgammon.training.selection import Pool, Tournament, selector
 from gpgammon.training.settings import Settings
 from gpgammon.training.strategy import numbers_of
 
@@ -46,16 +50,21 @@ def ranks_of_newcomers(
     Breeding is the run's own if it evolved a population. Otherwise trees get the paper's, and networks Gaussian noise.
     """
     rng, evolved = Random(seed), run if isinstance(run, EvolutionSettings) else None
-    genome: TreeGenome | NetworkGenome | None = None
+    genome: Genome | None = None
     if isinstance(champion, TreePlayer):
         roomy = TreeSettings(max_nodes=MAX_NODES, max_levels=MAX_LEVELS)
-        genome = TreeGenome(evolved.tree if evolved else roomy, language_of(champion))
+        genome = (
+            evolved.make_genome(language_of(champion), evolved.operators)
+            if evolved
+            else TreeGenome(roomy, language_of(champion))
+        )
     elif evolved and isinstance(champion, NetworkPlayer):
-        genome = NetworkGenome(evolved.network)
+        genome = evolved.make_genome(language_named(evolved.primitive_set or "paper"), evolved.operators)
 
     def breed(pool: Sequence[Player], fitness: np.ndarray, _count: int) -> list[Player]:
         if genome and evolved:
-            return genome.offspring(evolved.selector(genome, pool, fitness, rng), rng)[:1]
+            among = Pool(pool, fitness, lambda: fitness[:, None], 1, genome, evolved, rng)
+            return genome.offspring(selector(find_part("selection", evolved.selection), among), rng)[:1]
         select = Tournament(pool, fitness, 2, rng)
         if genome:
             return genome.offspring(select, rng)[:1]
@@ -65,6 +74,7 @@ def ranks_of_newcomers(
     scheme, referee = _Watched(FitnessSettings(games=games), champion), Referee(arena, "wins", rng)
     scheme.members, scheme.ranks = [champion] * population, []
     scheme.rate_all(referee)
-    for _ in range(3 + generations):
-        scheme.advance(breed, [], referee)
+    with running_parts(arena, seed):
+        for _ in range(3 + generations):
+            scheme.advance(breed, [], referee)
     return np.array(scheme.ranks[3 * population :])

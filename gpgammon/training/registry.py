@@ -1,21 +1,85 @@
-"""The methods, by the name that a config gives. Each is imported only when it is used."""
+"""The parts that this process knows: the built-in ones, and those that the user has loaded."""
 
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from gpgammon.training.method import Method
+from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.gp.sets import register_file
+from gpgammon.own_code import CodeFile
+from gpgammon.players.loading import is_built_in, own_players
+from gpgammon.players.outside import batch_player
+from gpgammon.players.player import Player
+from gpgammon.training.parts import Kind, Part, Parts
 
-METHODS = {
-    "evolution": "Evolution",
-    "hillclimb": "HillClimb",
-    "neat": "Neat",
-    "td": "TemporalDifference",
-    "genes": "Genes",
-    "distil": "Distil",
-    "tune": "Tune",
-}
+# Each module registers its own parts here, when it is imported.
+built_in = Parts()
+_MODULES = ("operators", "selection", "schemes", "evolution", "hillclimb", "neat", "td", "genes", "distil", "tune")
+_own: dict[tuple[Kind, str], Part] = {}
 
 
-def method_class(name: str) -> type[Method[Any]]:
-    found: type[Method[Any]] = getattr(import_module(f"gpgammon.training.{name}"), METHODS[name])
-    return found
+def load_parts(parts: Any) -> list[str]:
+    """Run a parts file, or take a `Parts` from a script or a notebook. Returns the names that it registers."""
+    if isinstance(parts, Parts):
+        register_parts(parts, None)
+        return [name for _, name in parts.entries]
+    file = CodeFile.read(parts, "parts")
+    found, _ = run_own_file(file)
+    if found is None:
+        raise GpgammonError(f"{file.name} must define `parts = Parts()`")
+    return [name for _, name in found.entries]
+
+
+def run_own_file(file: CodeFile) -> tuple[Parts | None, str | None]:
+    """One file may hold both parts and primitives. Returns its parts, and the name of its set."""
+    names = file.run()
+    parts = names["parts"] if isinstance(names.get("parts"), Parts) else None
+    if parts is None and "primitives" not in names:
+        raise GpgammonError(f"{file.name} must define `primitives = Primitives()` or `parts = Parts()`")
+    primitive_set = register_file(file, names).name if "primitives" in names else None
+    if parts:
+        register_parts(parts, file)
+    return parts, primitive_set
+
+
+def register_parts(parts: Parts, file: CodeFile | None) -> None:
+    for part in parts.entries.values():
+        register_part(replace(part, file=file))
+
+
+def register_part(part: Part, player: Player | None = None) -> None:
+    if is_taken(part.kind, part.name):
+        raise part.fault("has the name of a built-in one: choose another")
+    _own[part.kind, part.name] = part
+    if part.kind == "player":
+        own_players[part.name] = player or batch_player(part.function, part.name)
+
+
+def is_taken(kind: Kind, name: str) -> bool:
+    return is_built_in(name) if kind == "player" else name == "identity" or built_in_part(kind, name) is not None
+
+
+def built_in_part(kind: Kind, name: str) -> Part | None:
+    for module in _MODULES:
+        if (kind, name) in built_in.entries:
+            break
+        import_module(f"gpgammon.training.{module}")
+    return built_in.entries.get((kind, name))
+
+
+def own_part(kind: Kind, name: str) -> Part | None:
+    return _own.get((kind, name))
+
+
+def part_names(kind: Kind) -> list[str]:
+    built_in_part(kind, "")
+    return [name for each, name in (*built_in.entries, *_own) if each == kind]
+
+
+def find_part(kind: Kind, name: str) -> Part:
+    part = own_part(kind, name) or built_in_part(kind, name)
+    if part is None:
+        raise GpgammonError(
+            f"there is no {kind} {quoted(name)}. {suggest(name, part_names(kind))} For your own, add --parts FILE.py"
+        )
+    return part

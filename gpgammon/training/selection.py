@@ -1,11 +1,34 @@
 """Choosing parents by fitness."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from random import Random
+from typing import Any, NamedTuple
 
 import numpy as np
+from deap import base, tools
 
+from gpgammon.errors import quoted
 from gpgammon.players.player import Player
+from gpgammon.training.genomes.base import Genome, Select
+from gpgammon.training.parts import Part, native
+from gpgammon.training.registry import built_in
+
+
+class Pool(NamedTuple):
+    """Those among whom parents are chosen."""
+
+    members: Sequence[Player]
+    fitness: np.ndarray
+    cases: Callable[[], np.ndarray]  # each member's results, match by match
+    wanted: int  # about how many parents will be asked for
+    genome: Genome
+    settings: Any
+    rng: Random
+
+
+def selector(selection: Part, pool: Pool) -> Select:
+    return selection(pool, offered={}) if selection.is_native else _InBatches(selection, pool)
 
 
 class Tournament:
@@ -44,3 +67,77 @@ class Roulette:
 
     def _spin(self, slots: np.ndarray, fitness: np.ndarray) -> int:
         return int(self.rng.choices(slots.tolist(), fitness[slots].tolist())[0])
+
+
+@built_in.selection("tournament")
+@native
+def tournament(pool: Pool) -> Select:
+    return Tournament(pool.members, pool.fitness, pool.settings.tournament_size, pool.rng)
+
+
+@built_in.selection("roulette")
+@native
+def roulette(pool: Pool) -> Select:
+    fitness = pool.fitness - min(pool.fitness.min(), 0)
+    return Roulette(pool.members, fitness, pool.genome.species(pool.members), pool.settings.outbreeding, pool.rng)
+
+
+class Individual:
+    """A member as DEAP's selections see it. Its length is its size."""
+
+    def __init__(self, player: Player, fitness: Sequence[float], cases: Sequence[float]) -> None:
+        self.player, self.cases, self.fitness = player, cases, _fitness_class(len(fitness))(fitness)
+
+    def __len__(self) -> int:
+        return self.player.size
+
+
+@cache
+def _fitness_class(objectives: int) -> Any:
+    return type("Fitness", (base.Fitness,), {"weights": (1.0,) * objectives})
+
+
+class _InBatches:
+    """Hands out, one at a time, what `function(individuals, k)` chooses."""
+
+    def __init__(self, selection: Part, pool: Pool) -> None:
+        self.selection, self.pool, self.chosen = selection, pool, list[Individual]()
+        rows = zip(pool.members, pool.fitness.tolist(), pool.cases().tolist(), strict=True)
+        self.individuals = [Individual(member, (fitness,), cases) for member, fitness, cases in rows]
+
+    def __call__(self, _mate_of: Player | None = None) -> Player:
+        if not self.chosen:
+            settings, rng = self.pool.settings, self.pool.rng
+            offered = {"rng": rng, "tournsize": settings.tournament_size, **settings.options}
+            chosen = self.selection(list(self.individuals), max(self.pool.wanted, 2), offered=offered)
+            if not (isinstance(chosen, Sequence) and chosen and all(isinstance(each, Individual) for each in chosen)):
+                raise self.selection.fault(f"must return a list of the individuals, but returned {quoted(chosen)}")
+            self.chosen = rng.sample(list(chosen), len(chosen))
+        return self.chosen.pop().player
+
+
+@built_in.selection("lexicase")
+def lexicase(individuals: list[Individual], k: int) -> Any:
+    return tools.selLexicase([Individual(each.player, each.cases, each.cases) for each in individuals], k)
+
+
+@built_in.selection("nsga2")
+def nsga2(individuals: list[Individual], k: int, rng: Random) -> list[Individual]:
+    """The better half by fitness against size, then tournaments of two by dominance and crowding."""
+    rated = [Individual(each.player, (each.fitness.values[0], -len(each)), each.cases) for each in individuals]
+    survivors = tools.selNSGA2(rated, max(2, len(rated) // 2))
+
+    def better(one: Individual, other: Individual) -> Individual:
+        is_roomier = one.fitness.crowding_dist >= other.fitness.crowding_dist
+        return (
+            one
+            if one.fitness.dominates(other.fitness) or (is_roomier and not other.fitness.dominates(one.fitness))
+            else other
+        )
+
+    return [better(*rng.choices(survivors, k=2)) for _ in range(k)]
+
+
+@built_in.selection("double-tournament")
+def double_tournament(individuals: list[Individual], k: int, tournsize: int, parsimony: float = 1.4) -> Any:
+    return tools.selDoubleTournament(individuals, k, tournsize, parsimony, fitness_first=True)

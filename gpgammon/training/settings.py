@@ -1,15 +1,22 @@
 """The settings that every method shares. Each method's module adds its own. See docs/config.md."""
 
+from operator import attrgetter
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from gpgammon.schema import Schema
+from gpgammon.training.parts import Kind, plain_name
 
 Chance = Annotated[float, Field(ge=0, le=1)]
-Games = Annotated[int, Field(ge=1, le=10**7)]
+MAX_MATCH = 10**7
+Games = Annotated[int, Field(ge=1, le=MAX_MATCH)]
 Population = Annotated[int, Field(ge=2, le=10**5)]
 MAX_SEED = 2**62
+VERSION = 2
+# A part's name is looked up only when a run needs it, so that a run can be read without its parts file.
+PartName = Annotated[str, AfterValidator(plain_name)]
+Options = dict[str, bool | int | float | str]
 
 
 class BenchmarkSettings(Schema):
@@ -33,7 +40,7 @@ class Settings(Schema):
     PLAYER_KEYS: ClassVar[tuple[str, ...]] = ("start", "benchmark.opponent")
     HAS_MIGRANTS: ClassVar[bool] = False
 
-    version: Literal[1] = 1
+    version: Literal[2] = 2
     method: str
     seed: int = Field(1, ge=0, le=MAX_SEED)
     generations: int = Field(500, ge=0)
@@ -41,6 +48,7 @@ class Settings(Schema):
     islands: int = Field(1, ge=1, le=10_000)
     start: list[str] = []
     ties: Literal["first", "random"] = "first"
+    parts: list[str] = []  # where the user's own parts came from. It is a record, and runs nothing
     record_every: int = Field(1, ge=1)
     checkpoint_seconds: float = Field(20.0, ge=0)
     benchmark: BenchmarkSettings = BenchmarkSettings()
@@ -61,6 +69,18 @@ class Settings(Schema):
             names += value if isinstance(value, list) else [value]
         return [name for name in dict.fromkeys(names) if name]
 
+    def part_names(self) -> list[tuple[Kind, str]]:
+        return [("method", self.method)]
+
+    @property
+    def primitives_key(self) -> str | None:
+        """The key that names the set which this run's players are made from, if they are."""
+        return "primitives" if hasattr(self, "primitives") else None
+
     @property
     def primitive_set(self) -> str | None:
-        return getattr(self, "primitives", None)
+        return attrgetter(self.primitives_key)(self) if self.primitives_key else None
+
+    @property
+    def makes_trees(self) -> bool:
+        return hasattr(self, "primitives") and getattr(self, "genome", "tree") == "tree"

@@ -106,7 +106,9 @@ class EvolutionStrategy:
         """Bisect for the multiple of the scales that changes the wanted share of moves."""
         if not scales.any():
             return scales
-        own = decisions.choices(decisions.scores(self.build(self.numbers)))
+        scores = np.nan_to_num(decisions.scores(self.build(self.numbers)))
+        # Any noise at all breaks a tie, so only a play that the player thinks worse counts as a change.
+        worse = scores < np.repeat(scores[decisions.choices(scores)], decisions.plays.sizes)
         probes = draws.standard_normal((4, len(scales)))
         # A number that is shaken far enough to change sign is driven away from that cliff, not toward its best value.
         limits = np.maximum(np.abs(self.numbers), _SMALL) / 2
@@ -115,7 +117,7 @@ class EvolutionStrategy:
         for _ in range(9):
             middle = (low + high) / 2
             variants = (self.build(self.numbers + np.minimum(scales * 2**middle, limits) * probe) for probe in probes)
-            changed = np.mean([decisions.choices(decisions.scores(variant)) != own for variant in variants])
+            changed = np.mean([worse[decisions.choices(decisions.scores(variant))] for variant in variants])
             low, high = (middle, high) if changed < self.settings.changed_moves else (low, middle)
         return np.asarray(np.minimum(scales * 2**high, limits))
 

@@ -1,13 +1,11 @@
 """TD(lambda) self-play, as in Tesauro's TD-Gammon: 198 inputs, and outputs for wins, gammons and backgammons."""
 
-from collections.abc import Mapping
 from random import Random
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from gpgammon.engine.arena import Arena
 from gpgammon.engine.learning import OUTPUTS, Learner, learn_from_games
 from gpgammon.engine.vectors import padded
 from gpgammon.errors import GpgammonError
@@ -16,8 +14,10 @@ from gpgammon.players.encoding import CELL_INPUTS, CELL_VALUES
 from gpgammon.players.networks import MAX_UNITS, MAX_WEIGHT, NetworkPlayer, Shape
 from gpgammon.players.player import Player
 from gpgammon.schema import Schema
-from gpgammon.training.genomes import unpack_weights, weights_of
-from gpgammon.training.method import Data, Method, dice_seed, numpy_generator, pack_array
+from gpgammon.training.genomes.starters import weights_of
+from gpgammon.training.genomes.storage import unpack_weights
+from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator, pack_array
+from gpgammon.training.registry import built_in
 from gpgammon.training.settings import BenchmarkSettings, Chance, Settings
 
 _INPUTS = 198
@@ -42,13 +42,15 @@ class TemporalDifferenceSettings(Settings):
     benchmark: BenchmarkSettings = BenchmarkSettings(every=100, players=1, games=2000, picks_champion=False)
 
 
+@built_in.method("td")
 class TemporalDifference(Method[TemporalDifferenceSettings]):
     """A generation plays a batch of games with fixed weights, on all cores, and then learns from them in order."""
 
     SETTINGS = TemporalDifferenceSettings
 
-    def __init__(self, settings: TemporalDifferenceSettings, arena: Arena, named: Mapping[str, Player]) -> None:
-        super().__init__(settings, arena, named)
+    def __init__(self, setup: Setup[TemporalDifferenceSettings]) -> None:
+        super().__init__(setup)
+        settings = setup.settings
         self.shape, start = Shape(_INPUTS, settings.network.hidden, OUTPUTS), self.only_starter()
         self.weights = weights_of(start, self.shape) if start else np.zeros(self.shape.weights, np.float32)
 

@@ -1,12 +1,10 @@
 """Improve the constants of a tree, or the weights of a network, by self-play."""
 
-from collections.abc import Mapping
 from random import Random
 from typing import Literal
 
 from pydantic import Field
 
-from gpgammon.engine.arena import Arena
 from gpgammon.engine.scorer import MAX_NODES
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
@@ -14,7 +12,8 @@ from gpgammon.gp.nodes import Node, Phase
 from gpgammon.gp.tree import MAX_LEVELS, Tree, weighted_sum
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, simplified, trees_of
-from gpgammon.training.method import Data, Method
+from gpgammon.training.method import Data, Method, Setup
+from gpgammon.training.registry import built_in
 from gpgammon.training.settings import BenchmarkSettings, Chance, Settings
 from gpgammon.training.strategy import EvolutionStrategy, StrategySettings
 
@@ -29,11 +28,13 @@ class TuneSettings(Settings):
     benchmark: BenchmarkSettings = BenchmarkSettings(every=20, players=1, games=4000, picks_champion=False)
 
 
+@built_in.method("tune")
 class Tune(Method[TuneSettings]):
     SETTINGS = TuneSettings
 
-    def __init__(self, settings: TuneSettings, arena: Arena, named: Mapping[str, Player]) -> None:
-        super().__init__(settings, arena, named)
+    def __init__(self, setup: Setup[TuneSettings]) -> None:
+        super().__init__(setup)
+        settings = setup.settings
         start = self.only_starter()
         if start is None:
             raise GpgammonError("tune needs a player to improve: add --start PLAYER")
@@ -41,7 +42,9 @@ class Tune(Method[TuneSettings]):
             start = _with_weights(simplified(start))
         if settings.add_leaves and isinstance(start, TreePlayer):
             start = _with_every_leaf(start)
-        self.strategy = EvolutionStrategy(start, settings.strategy, settings.population, settings.gammon_weight, arena)
+        self.strategy = EvolutionStrategy(
+            start, settings.strategy, settings.population, settings.gammon_weight, self.arena
+        )
         if not len(self.strategy.numbers):
             raise GpgammonError(f"{settings.start[0]} has no constants to tune")
 

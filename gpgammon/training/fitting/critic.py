@@ -15,7 +15,7 @@ from gpgammon.gp.language import Language
 from gpgammon.gp.tree import Tree, weighted_sum
 from gpgammon.players.decisions import logged
 from gpgammon.training.fitting.regression import Lessons, solve, total_gram
-from gpgammon.training.genomes import pack_trees, unpack_trees
+from gpgammon.training.genomes.storage import pack_trees, unpack_trees
 from gpgammon.training.method import Data, reward
 
 _BATCH = 16_384

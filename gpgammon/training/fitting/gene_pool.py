@@ -14,7 +14,7 @@ from gpgammon.gp.nodes import Boolean, Phase
 from gpgammon.gp.tree import Tree, split_sum, weighted_sum
 from gpgammon.schema import Schema
 from gpgammon.training.fitting.regression import Lessons, choose, total_gram
-from gpgammon.training.genomes import pack_trees, unpack_trees
+from gpgammon.training.genomes.storage import pack_trees, unpack_trees
 from gpgammon.training.method import Data
 
 # Each gene costs an Add, a Mul and a weight besides its own nodes. The first needs no Add.

@@ -1,25 +1,23 @@
 """Multi-gene GP. Each generation plays itself, has some of its plays marked, and refits both trees to the marks."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from random import Random
 from typing import TypeVar
 
 import numpy as np
 from pydantic import Field
 
-from gpgammon.engine.arena import Arena, Games
+from gpgammon.engine.arena import Games
 from gpgammon.engine.board import BOARD_FIELDS
 from gpgammon.gp.nodes import PHASES, Phase
-from gpgammon.gp.sets import language_named
 from gpgammon.players.decisions import Decisions, draw_decisions, self_play
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer
 from gpgammon.schema import Schema
 from gpgammon.training.fitting.gene_pool import GenePool, GeneSettings
 from gpgammon.training.fitting.regression import Lessons
-from gpgammon.training.genomes import translated
-from gpgammon.training.method import Data, Method, dice_seed, numpy_generator, pack_array, unpack_array
+from gpgammon.training.genomes.starters import translated
+from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator, pack_array, unpack_array
 from gpgammon.training.settings import BenchmarkSettings, Settings
 
 MIN_BUDGET, MAX_BUDGET = 10, 6000
@@ -48,9 +46,10 @@ S = TypeVar("S", bound=SearchSettings)
 
 
 class GeneSearch(Method[S]):
-    def __init__(self, settings: S, arena: Arena, named: Mapping[str, Player]) -> None:
-        super().__init__(settings, arena, named)
-        self.language = language_named(settings.primitives)
+    def __init__(self, setup: Setup[S]) -> None:
+        super().__init__(setup)
+        settings = setup.settings
+        self.language = setup.language
         race_nodes = min(max(round(settings.max_nodes * settings.race_share), 3), settings.max_nodes - 3)
         budgets = settings.max_nodes - race_nodes, race_nodes
         self.pools = {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpgammon.players.player import Player
+from gpgammon.training.registry import built_in
 from gpgammon.training.schemes.base import Breed, Referee
 from gpgammon.training.schemes.steady import SteadyState
 
@@ -10,6 +11,7 @@ from gpgammon.training.schemes.steady import SteadyState
 _HALL_LIMIT = 200
 
 
+@built_in.scheme("sharing")
 class Sharing(SteadyState):
     """Beating an opponent is worth 1 / the number of one's own population that beat it too.
 
@@ -47,6 +49,7 @@ class Sharing(SteadyState):
         self.scores[rivals, worst % self.size] = 1 - self.scores[worst, : self.size]
 
 
+@built_in.scheme("hall-of-fame")
 class HallOfFame(Sharing):
     """Each generation's champion joins `others`, and everyone is tested against a new sample of them."""
 

@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from gpgammon.players.player import Player
+from gpgammon.training.registry import built_in
 from gpgammon.training.schemes.base import Breed, Referee, Scheme
 
 
@@ -28,6 +29,7 @@ class SteadyState(Scheme):
         """Test a newcomer, and give it the worst member's place if the scheme lets it stay."""
 
 
+@built_in.scheme("round-robin")
 class RoundRobin(SteadyState):
     """Section 4.1: `scores` is the matrix of all against all. A newcomer takes over a row and a column."""
 
@@ -44,6 +46,7 @@ class RoundRobin(SteadyState):
         self.scores[worst, rivals], self.scores[rivals, worst] = shares, 1 - shares
 
 
+@built_in.scheme("losers-first")
 class LosersFirst(RoundRobin):
     """Section 6.3: a newcomer that loses to the worst member is dropped without further games."""
 
@@ -52,6 +55,7 @@ class LosersFirst(RoundRobin):
             super().place(newcomer, worst, referee)
 
 
+@built_in.scheme("fixed-opponent")
 class FixedOpponent(SteadyState):
     """Section 4.2: `scores` are shares against the teacher."""
 
@@ -65,6 +69,7 @@ class FixedOpponent(SteadyState):
         self.members[worst], self.scores[worst] = newcomer, self.against(self.teacher, [newcomer], referee)[0]
 
 
+@built_in.scheme("single-evaluator")
 class SingleEvaluator(SteadyState):
     """Section 6.2: `scores` are shares against `others[0]`, whose post goes to a newcomer that beats it well."""
 
@@ -85,6 +90,7 @@ class SingleEvaluator(SteadyState):
         self.scores = np.insert(shares, index, 0.5)
 
 
+@built_in.scheme("binary-rank")
 class BinaryRank(SteadyState):
     """Section 6.1: members stand in order, worst first, and a binary search finds a newcomer's place."""
 

@@ -1,0 +1,80 @@
+"""Players of several sizes, and how strong each is."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from gpgammon.analysis.comparison import Comparison, play_match
+from gpgammon.analysis.figures import as_percent, picture, rendered
+from gpgammon.engine.arena import Arena
+from gpgammon.files import make_folder, publish, write_atomically
+from gpgammon.players.formats import to_json
+from gpgammon.players.player import Player
+from gpgammon.tables import csv_table, html_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FRONT_COLUMNS = "file", "nodes", "wins", "95% interval", "points a game"
+
+
+class Front(NamedTuple):
+    """The largest comes first."""
+
+    title: str
+    players: list[Player]
+    results: list[Comparison]
+
+    def rows(self) -> list[tuple[object, ...]]:
+        return [
+            (
+                r.player,
+                p.size,
+                f"{r.win_rate:.1%}",
+                "{:.1%} to {:.1%}".format(*r.win_rate_ci),
+                f"{r.points_per_game:+.3f}",
+            )
+            for p, r in zip(self.players, self.results, strict=True)
+        ]
+
+    def _repr_html_(self) -> str:
+        return html_table(FRONT_COLUMNS, self.rows())
+
+
+def measure_front(
+    title: str, players: Iterable[Player], opponent: Player, games: int, seed: int, arena: Arena
+) -> Front:
+    by_size: dict[int, Player] = {}
+    for player in players:
+        by_size.setdefault(player.size, player).name = f"nodes-{player.size}.json"
+    kept = [by_size[size] for size in sorted(by_size, reverse=True)]
+    return Front(title, kept, [play_match(player, opponent, games, seed, arena) for player in kept])
+
+
+def write_front(front: Front, players_folder: Path, table: Path, draw: bool = True) -> None:
+    """The picture goes beside the table."""
+    make_folder(players_folder)
+    rows = []
+    for player, result in zip(front.players, front.results, strict=True):
+        write_atomically(players_folder / player.name, to_json(player))
+        figures = result.games, result.win_rate, *result.win_rate_ci, result.points_per_game
+        names = "nodes", "file", "games", "win_rate", "low", "high", "points_per_game"
+        rows.append(dict(zip(names, (player.size, player.name, *figures), strict=True)))
+    publish(table, csv_table(list(rows[0]), rows))
+    if draw:
+        publish(table.with_suffix(".png"), rendered(draw_front(front), "png"))
+
+
+def draw_front(front: Front) -> "Figure":
+    sizes, results = [player.size for player in front.players], front.results
+    with picture(7, 4.2) as figure:
+        panel = figure.subplots()
+        errors = [[abs(result.win_rate_ci[end] - result.win_rate) for result in results] for end in (0, 1)]
+        panel.errorbar(sizes, [result.win_rate for result in results], errors, marker="o", capsize=3)
+        panel.set(xscale="log", xlabel="nodes in both trees", ylabel=f"wins against {results[0].opponent}")
+        panel.set_title(f"{front.title} ({results[0].games:,} games each, 95% intervals)")
+        panel.set_xticks(sizes, list(map(str, sizes)))
+        panel.minorticks_off()
+        as_percent(panel.yaxis)
+        panel.grid()
+    return figure

@@ -1,0 +1,231 @@
+"""Sweeps: a grid of settings, times seeds. Each whole run is one task."""
+
+import json
+import logging
+import os
+import re
+import signal
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import product
+from math import prod
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from gpgammon.arguments import check_range
+from gpgammon.errors import GpgammonError, describe_error, quoted
+from gpgammon.experiment import folder as files
+from gpgammon.experiment.checkpoints import Checkpoint
+from gpgammon.experiment.config import CONFIG
+from gpgammon.experiment.driver import Driver, Progress
+from gpgammon.experiment.executors import InlineExecutor
+from gpgammon.experiment.inputs import keep_own_code, read_recipe, write_recipe
+from gpgammon.experiment.interrupts import Interrupts, RunInterrupted, Stop, catching_interrupts
+from gpgammon.experiment.overrides import named_objects
+from gpgammon.experiment.recipe import Recipe, received
+from gpgammon.experiment.runs import MAX_RUNS, OnProgress, PathLike, Placement, check_callback, make_recipe
+from gpgammon.experiment.sweep_report import Cell, Plan, Sweep, load_sweep, read_plan, write_report
+from gpgammon.experiment.world import LocalWorld
+from gpgammon.files import as_path, make_folder, write_atomically
+from gpgammon.players.player import Player
+
+MAX_SETTINGS = 64
+# The key that stands for the preset or the config itself.
+_PRESET = "preset"
+
+log = logging.getLogger("gpgammon")
+
+
+def sweep(
+    config: PathLike,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    runs: int = 5,
+    out: PathLike | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    max_games: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    cluster: str | None = None,
+    cluster_wait: float | None = None,
+    on_progress: OnProgress = None,
+) -> Sweep:
+    """Run every combination of the values in `vary` on `runs` seeds. `max_games` gives every run that budget alone.
+
+    The same call goes on with a sweep that was stopped, and one with more runs or values extends it.
+    """
+    check_range("runs", runs, 1, MAX_RUNS)
+    check_callback(on_progress)
+    placement = Placement.checked(workers, cluster, cluster_wait)
+    budget = {"generations": 0} if max_games is not None else {}
+    grid = _grid({} if vary is None else vary)
+    named_objects(settings)
+    fixed = budget | dict(settings or {})
+    recipes = []
+    for labels, values in grid:
+        try:
+            recipes.append(make_recipe(values.pop(_PRESET, config), fixed | values, seed, max_games))
+        except GpgammonError as error:
+            raise GpgammonError(
+                f"with {Cell(values=labels, folder='x').label}: {error}" if labels else str(error)
+            ) from None
+        placement.check_can_send(recipes[-1])
+    seeds = [recipes[0].settings.seed + run for run in range(runs)]
+
+    folder = files.new_folder(None if out is None else as_path(out, "out"), "sweep")
+    if not (folder / files.SWEEP).exists():
+        files.require_empty(folder)
+    with files.locked(folder):
+        _lay_out(folder, [labels for labels, _ in grid], recipes, seeds)
+        return _run_missing(folder, placement, on_progress)
+
+
+def _grid(vary: Any) -> list[tuple[dict[str, str], dict[str, Any]]]:
+    """For each setting, its values as text and as they were given."""
+    if not isinstance(vary, Mapping):
+        raise GpgammonError(f'vary must be a dict, such as {{"population": [32, 64]}}, not {quoted(vary)}')
+    axes = []
+    for key, values in vary.items():
+        key = str(key).strip().lower()
+        if key == "seed":
+            raise GpgammonError("seeds are not varied: runs says how many there are, and seed where they begin")
+        if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or not len(values):
+            raise GpgammonError(f"{key} needs a list of values to vary over, not {quoted(values)}")
+        labels = [_label(value) for value in values]
+        if len(set(labels)) < len(labels):
+            raise GpgammonError(f"{key} has the value {quoted(max(labels, key=labels.count))} twice")
+        axes.append([(key, label, value) for label, value in zip(labels, values, strict=True)])
+    if (count := prod(map(len, axes))) > MAX_SETTINGS:
+        raise GpgammonError(f"that is {count:,} settings, and a sweep can compare at most {MAX_SETTINGS}")
+    return [({key: label for key, label, _ in cell}, {key: value for key, _, value in cell}) for cell in product(*axes)]
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return " ".join(f"{_label(key)}={_label(each)}" for key, each in value.items()) or "none"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if callable(value):
+        return str(getattr(getattr(value, "func", value), "__name__", type(value).__name__))
+    return str(
+        value.name if isinstance(value, Player) else os.fspath(value) if isinstance(value, os.PathLike) else value
+    )
+
+
+def _lay_out(folder: Path, labels: list[dict[str, str]], recipes: list[Recipe], seeds: list[int]) -> None:
+    """Add these settings and seeds to those that the folder has. Nothing is written unless all of them fit."""
+    plan = read_plan(folder) if (folder / files.SWEEP).exists() else Plan(seeds=[], cells=[])
+    cells = list(plan.cells)
+    if cells and not all(any(cell.values == each for each in labels) for cell in cells):
+        raise GpgammonError(f"{folder} holds a sweep over other values. Repeat them all, or choose another --out")
+    places = []
+    for values, recipe in zip(labels, recipes, strict=True):
+        if not any(cell.values == values for cell in cells):
+            words = re.findall(r"[A-Za-z0-9.]+", " ".join(values.values()))
+            cells.append(Cell(values=values, folder="-".join([str(len(cells) + 1), *words])[:60].rstrip(".")))
+        places.append(folder / next(cell.folder for cell in cells if cell.values == values))
+        for earlier in files.seed_folders(places[-1])[:1]:
+            _check_unchanged(earlier, recipe)
+    plan = Plan(seeds=sorted({*plan.seeds, *seeds}), cells=cells)
+    files.write_json(folder / files.SWEEP, plan.model_dump())
+    for (place, recipe), seed in product(zip(places, recipes, strict=True), plan.seeds):
+        if not (place / f"seed-{seed}" / CONFIG).exists():
+            make_folder(place / f"seed-{seed}")
+            write_recipe(place / f"seed-{seed}", recipe.changed(seed=seed))
+
+
+def _check_unchanged(run: Path, recipe: Recipe) -> None:
+    earlier = read_recipe(run)
+    then, now = (json.loads(each.changed(seed=0).to_text()) for each in (earlier, recipe))
+    changed = [key for key in now["settings"] if then["settings"].get(key) != now["settings"][key]]
+    if changed or then["players"] != now["players"]:
+        what = f"'{changed[0]}' is {then['settings'].get(changed[0])}" if changed else "a player is another"
+        raise GpgammonError(
+            f"{run.parents[1]} holds a sweep in which {what}. Repeat its settings, or choose another --out"
+        )
+
+
+def resume_sweep(folder: Path, placement: Placement, on_progress: OnProgress) -> Sweep:
+    with files.locked(folder):
+        return _run_missing(folder, placement, on_progress)
+
+
+def _run_missing(folder: Path, placement: Placement, on_progress: OnProgress) -> Sweep:
+    plan = read_plan(folder)
+    # Seed by seed, so that a sweep that is stopped early has some of every setting.
+    places = [folder / cell.folder / f"seed-{seed}" for seed in plan.seeds for cell in plan.cells]
+    missing = [place for place in places if not (place / files.REPORT).exists()]
+    recipes = [_recipe_for(place) for place in missing]
+    ended, games, started = len(places) - len(missing), 0, perf_counter()
+
+    def tell() -> None:
+        if on_progress:
+            on_progress(Progress(folder, ended, games, perf_counter() - started, ended / len(places), None, None))
+
+    with catching_interrupts() as interrupts:
+        try:
+            tell()
+            for index, result in _results(recipes, placement, interrupts) if missing else ():
+                games += _keep(missing[index], result)
+                ended += 1
+                tell()
+        except (Stop, KeyboardInterrupt):
+            saved = sum((place / files.REPORT).exists() for place in places)
+            raise RunInterrupted(folder, interrupts.received or signal.SIGINT, saved) from None
+    found = load_sweep(folder)
+    write_report(found)
+    return found
+
+
+def _recipe_for(place: Path) -> Recipe:
+    if not (place / CONFIG).exists():
+        raise GpgammonError(f"{place} has no config yet: give the sweep's own command again")
+    recipe = read_recipe(place)
+    recipe.check_parts()
+    keep_own_code(place, recipe)
+    return recipe
+
+
+class _Task(NamedTuple):
+    recipe: str | Recipe
+    threads: int
+
+
+def _results(recipes: list[Recipe], placement: Placement, interrupts: Interrupts) -> Any:
+    for recipe in recipes:
+        placement.check_can_send(recipe)
+    if any(recipe.stays_here() for recipe in recipes):
+        tasks = [_Task(recipe, placement.workers) for recipe in recipes]
+        yield from InlineExecutor(interrupts.check).each(partial(_whole_run, check=interrupts.check), tasks)
+        return
+    executor, threads = placement.executor(len(recipes), interrupts.check)
+    with closing(executor):
+        yield from executor.each(_whole_run, [_Task(recipe.to_text(), threads) for recipe in recipes])
+
+
+def _whole_run(task: _Task, check: Callable[[], None] = lambda: None) -> dict[str, bytes]:
+    """The files of a finished run. The worker keeps nothing, so it needs no disk in common with the command."""
+    recipe = received(task.recipe) if isinstance(task.recipe, str) else task.recipe
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, state = Path(scratch), Checkpoint(settings=recipe.settings.model_dump())
+        driver = Driver(folder, recipe, state, LocalWorld(recipe, [], task.threads, check), Interrupts(), is_kept=False)
+        driver.train(None)
+        driver.finish(task.threads)
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def _keep(place: Path, result: dict[str, bytes] | Exception) -> int:
+    """Returns the games that the run played."""
+    if isinstance(result, Exception):
+        log.warning("%s failed: %s", place, describe_error(result))
+        write_atomically(place / files.FAILURE, describe_error(result) + "\n")
+        return 0
+    (place / files.FAILURE).unlink(missing_ok=True)
+    # The report marks a run as done, so it goes last.
+    for name in sorted(result, key=lambda name: name == files.REPORT):
+        make_folder((place / name).parent)
+        write_atomically(place / name, result[name], durable="/" not in name)
+    return int(json.loads(result[files.REPORT])["games"])

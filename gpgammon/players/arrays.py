@@ -1,0 +1,74 @@
+"""Many positions at once, as arrays: a player's scores for them, and the values of a set's terminals."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpgammon.arguments import chosen
+from gpgammon.engine.board import BAR, CHECKERS
+from gpgammon.engine.survey import from_counts, is_race
+from gpgammon.errors import GpgammonError, quoted
+from gpgammon.gp.columns import Columns
+from gpgammon.gp.nodes import PHASES
+from gpgammon.gp.printing import label
+from gpgammon.gp.sets import PrimitivesLike, language_for
+from gpgammon.players.loading import PlayerLike, load_player
+from gpgammon.players.player import scores_of
+from gpgammon.position import Position, as_position
+
+
+class TerminalValues(NamedTuple):
+    values: np.ndarray  # a row for each position
+    names: list[str]
+
+
+def score_positions(player: PlayerLike, positions: Any, race: Any = None) -> np.ndarray:
+    """A player's score for each position, as the one after its own play: its checkers first, and the enemy on roll.
+
+    `race` says whether it was a race before the play, for all or for each. By default, whether it is one now.
+    """
+    boards = _boards(positions)
+    phases = is_race(boards) if race is None else np.asarray(race)
+    if phases.dtype.kind not in "biu" or phases.shape not in ((), (len(boards),)):
+        raise GpgammonError(f"race must be true or false, for all {len(boards)} positions or each, not {quoted(race)}")
+    return scores_of(load_player(player), boards, phases.astype(bool))
+
+
+def terminal_values(positions: Any, primitives: PrimitivesLike = "extended", tree: str = "both") -> TerminalValues:
+    """A column for each terminal of a set, and for each query at each location. `tree` keeps one tree's."""
+    language, boards = language_for(primitives), _boards(positions)
+    tree = chosen("tree", tree, (*PHASES, "both"))
+    leaves = list(dict.fromkeys(leaf for phase in PHASES if tree in (phase, "both") for leaf in language.leaves(phase)))
+    columns = Columns(boards, language)
+    values = np.array([columns.of_leaf(leaf) for leaf in leaves]).reshape(len(leaves), len(boards))
+    return TerminalValues(values.T, list(map(label, leaves)))
+
+
+def _boards(positions: Any) -> np.ndarray:
+    """From Positions, their IDs, or counts indexed by position, side and point."""
+    problem = f"positions must be Positions, or an array of counts of the shape (n, 2, 25), not {quoted(positions)}"
+    if not isinstance(positions, np.ndarray):
+        if not isinstance(positions, Iterable | Position):
+            raise GpgammonError(problem)
+        listed = [positions] if isinstance(positions, Position | str) else list(positions)
+        listed = [_sides(as_position(each)) if isinstance(each, Position | str) else each for each in listed]
+        try:
+            positions = np.array(listed) if listed else np.zeros((0, 2, BAR), int)
+        except ValueError:
+            raise GpgammonError(problem) from None
+    if positions.shape[1:] != (2, BAR) or positions.dtype.kind not in "iuf":
+        raise GpgammonError(problem)
+    is_sound = ((positions >= 0) & (positions <= CHECKERS) & (positions == np.floor(positions))).all(axis=(1, 2))
+    counts = np.where(is_sound[:, None, None], positions, 0).astype(np.int64)
+    totals, shared = counts.sum(axis=2), (counts[:, 0, :24] * counts[:, 1, 23::-1]).any(axis=1)
+    for index in np.flatnonzero(~is_sound | shared | (totals > CHECKERS).any(axis=1) | ~totals.any(axis=1))[:1]:
+        try:
+            Position(*(counts if is_sound[index] else positions)[index].tolist())
+        except GpgammonError as error:
+            raise GpgammonError(f"position {index}: {error}") from None
+    return from_counts(np.concatenate([CHECKERS - totals[:, :, None], counts], axis=2))
+
+
+def _sides(position: Position) -> tuple[tuple[int, ...], ...]:
+    return position.player, position.enemy

@@ -1,0 +1,55 @@
+"""Tables as CSV, Markdown, LaTeX and HTML. In each, a user's text stays text."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+Rows = Iterable[Sequence[object]]
+
+_LATEX = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
+
+
+def csv_table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    def cell(value: Any) -> Any:
+        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+            return "'" + value  # or a spreadsheet would run it as a formula
+        return round(value, 6) if isinstance(value, float) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(cell, columns))
+    writer.writerows([cell(row.get(column, "")) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def markdown_table(columns: Sequence[str], rows: Rows) -> str:
+    def line(cells: Sequence[object]) -> str:
+        return "| " + " | ".join(re.sub(r"([\\|*_`<>\[\]$&])", r"\\\1", _one_line(cell)) for cell in cells) + " |"
+
+    return "\n".join([line(columns), "|" + "---|" * len(columns), *map(line, rows)]) + "\n"
+
+
+def latex_table(columns: Sequence[str], rows: Rows) -> str:
+    def escaped(match: re.Match[str]) -> str:
+        sign = match[0]
+        return rf"\text{_LATEX[sign]}{{}}" if sign in _LATEX else f"{{{sign}}}" if sign in "[*" else "\\" + sign
+
+    def line(cells: Sequence[object]) -> str:
+        return " & ".join(re.sub(r"[\\~^<>|&%$#_{}\[*]", escaped, _one_line(cell)) for cell in cells) + r" \\"
+
+    head = [rf"\begin{{tabular}}{{{'l' * len(columns)}}}", r"\hline", line(columns), r"\hline"]
+    return "\n".join([*head, *map(line, rows), r"\hline", r"\end{tabular}"]) + "\n"
+
+
+def html_table(columns: Sequence[str], rows: Rows) -> str:
+    def line(cells: Sequence[object], tag: str = "td") -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    return f"<table><thead>{line(columns, 'th')}</thead><tbody>{''.join(map(line, rows))}</tbody></table>"
+
+
+def _one_line(cell: object) -> str:
+    return " ".join(str(cell).split())

@@ -1,0 +1,36 @@
+"""What a kind of genome must do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from gpgammon.players.player import Player
+from gpgammon.training.method import Data
+
+# Gives a parent. Given the first parent, it gives a mate.
+Select = Callable[..., Any]
+
+
+class Genome(ABC):
+    @abstractmethod
+    def random(self, rng: Random) -> Player: ...
+
+    @abstractmethod
+    def adopt(self, player: Player) -> Player:
+        """A saved player as an individual, or an error that says why it cannot be one."""
+
+    @abstractmethod
+    def offspring(self, select: Select, rng: Random) -> list[Player]:
+        """The one or two children of one breeding operator."""
+
+    @abstractmethod
+    def pack(self, players: Sequence[Any]) -> Data: ...
+
+    @abstractmethod
+    def unpack(self, data: Data) -> list[Player]: ...
+
+    def species(self, players: Sequence[Any]) -> np.ndarray:
+        return np.zeros(len(players), int)

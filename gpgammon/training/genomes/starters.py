@@ -1,0 +1,38 @@
+"""Saved players as the start of a run, or the reason why they cannot be."""
+
+import numpy as np
+
+from gpgammon.errors import GpgammonError
+from gpgammon.gp.language import Language
+from gpgammon.gp.nodes import Phase
+from gpgammon.gp.printing import one_line
+from gpgammon.gp.reading import read_tree
+from gpgammon.gp.tree import Tree
+from gpgammon.players.networks import NetworkPlayer, Shape
+from gpgammon.players.player import Player
+from gpgammon.players.trees import TreePlayer, trees_of
+
+
+def translated(player: Player, language: Language) -> dict[Phase, Tree]:
+    """A player's trees in another set, which must have every name that they use."""
+    if not isinstance(player, TreePlayer):
+        raise GpgammonError(f"this run evolves trees, so it cannot start from {player.name}, which is not one")
+    return {
+        phase: read_tree(one_line(tree), language, phase, f"the {phase} tree of {player.name}")
+        for phase, tree in trees_of(player).items()
+    }
+
+
+def weights_of(player: Player, shape: Shape) -> np.ndarray:
+    """A copy of a starting player's weights, if it has the shape that a run is set to."""
+    if not isinstance(player, NetworkPlayer):
+        raise GpgammonError(
+            f"this run trains a layered network, so it cannot start from {player.name}, which is not one"
+        )
+    if player.shape != shape:
+        found, needed = ("-".join(map(str, sizes)) for sizes in (player.shape, shape))
+        raise GpgammonError(
+            f"{player.name} has {found} inputs, hidden units and outputs, but this run trains {needed}. "
+            "network.inputs and network.hidden set the first two"
+        )
+    return player.weights.copy()
