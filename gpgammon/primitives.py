@@ -2,7 +2,8 @@
 
 from gpgammon.engine.bits import count, highest, mirror, tabulate
 from gpgammon.engine.board import BAR, HOME, OFF, POINTS, Side, blocks, blots, checkers, in_contact, occupied
-from gpgammon.engine.shots import expected_hits, expected_pips_lost, hit_chance
+from gpgammon.engine.features import checkers_on, longest_prime, pips_on, rearmost, span, spares
+from gpgammon.engine.shots import expected_hits, expected_pips_lost, hit_chance, point_chance
 from gpgammon.gp.nodes import Boolean, Float, Query
 from gpgammon.gp.registration import Primitives
 
@@ -19,13 +20,20 @@ __all__ = [
     "blocks",
     "blots",
     "checkers",
+    "checkers_on",
     "count",
     "expected_hits",
     "expected_pips_lost",
     "highest",
     "hit_chance",
     "in_contact",
+    "longest_prime",
     "mirror",
     "occupied",
+    "pips_on",
+    "point_chance",
+    "rearmost",
+    "span",
+    "spares",
     "tabulate",
 ]

@@ -38,31 +38,31 @@ def position(checkers: int) -> float:
     return checkers
 
 
-@primitives.terminal("Player-Pip")
+@primitives.terminal("Player-Pip", theme="the race", says=(167, "{} pips to go"))
 def player_pip(player: Side, enemy: Side) -> float:
     """The player's pip count, as a share of the 167 at the start."""
     return player.pips / 167
 
 
-@primitives.terminal("Enemy-Pip")
+@primitives.terminal("Enemy-Pip", theme="hitting", says=(167, "the enemy has {} pips to go"))
 def enemy_pip(player: Side, enemy: Side) -> float:
     """The enemy's pip count, as a share of the 167 at the start."""
     return enemy.pips / 167
 
 
-@primitives.terminal("Total-Hit-Prob")
+@primitives.terminal("Total-Hit-Prob", theme="being hit", says=(36, "{} shots in 36 rolls, blot by blot"))
 def total_hit_prob(player: Side, enemy: Side) -> float:
     """The chance of being hit on the next roll, summed over the player's blots."""
     return expected_hits(player, enemy, blots(player))
 
 
-@primitives.terminal("Player-Escape", steady=True)
+@primitives.terminal("Player-Escape", steady=True, theme="the back checkers", says=(100, "{}% free to leave"))
 def player_escape(player: Side, enemy: Side) -> float:
     """How freely a checker could leave the enemy's home board: 1 with no blocks, 0 when shut in."""
     return escaping_rolls(blocks(enemy) >> 1 & 0xFFF) / 200
 
 
-@primitives.terminal("Enemy-Escape")
+@primitives.terminal("Enemy-Escape", theme="blocking", says=(100, "the enemy is {}% free to leave"))
 def enemy_escape(player: Side, enemy: Side) -> float:
     """How freely an enemy checker could leave the player's home board: 1 with no blocks, 0 when shut in."""
     return escaping_rolls(blocks(player) >> 1 & 0xFFF) / 200

@@ -136,7 +136,7 @@ def test_the_gene_search_starts_from_a_saved_tree():
         ("td", {"islands": 2}, "islands must be 1"),
         ("paper", {"start": "td"}, "cannot start from td"),
         ("paper", {"start": "gp-tiny"}, "is not in the paper set"),
-        ("hillclimb", {"start": "coevolved"}, "198-0-1 .* 197-20-1"),
+        ("hillclimb", {"start": "coevolved"}, "198-1 network, .* 197-20-1"),
         ("tune", {}, "--start"),
         ("tune", {"start": "pubeval"}, "only trees and networks"),
     ],

@@ -69,17 +69,19 @@ def players() -> None:
 
 
 def describe(player: "Player") -> str:
+    from gpgammon.players.lookahead import LookaheadPlayer
     from gpgammon.players.networks import GraphPlayer, NetworkPlayer
     from gpgammon.players.trees import TreePlayer
 
     if isinstance(player, TreePlayer):
         return f"two trees of {player.size:,} nodes in all"
+    if isinstance(player, LookaheadPlayer):
+        return f"{describe(player.network)}, looking {player.plies} roll(s) ahead"
     if isinstance(player, NetworkPlayer):
-        layers = "-".join(str(units) for units in player.shape if units)
-        return f"a {layers} network of {player.size:,} weights"
+        return f"a {player.shape}, with {player.size:,} weights"
     if isinstance(player, GraphPlayer):
         hidden, links = len(player.biases) - 1, len(player.links)
-        return f"a graph network of {player.inputs} inputs, {hidden} hidden units and {links:,} links"
+        return f"a graph network of {player.first_unit} inputs, {hidden} hidden units and {links:,} links"
     return (type(player).__doc__ or "").rstrip(".")
 
 
@@ -90,9 +92,6 @@ def _summarise(player: "Player") -> None:
     say(f"{player.name}: {describe(player)}.")
     if isinstance(player, NeuralPlayer):
         weights = numbers_of(player)[0]
-        say(
-            f"Its units are logistic. Its weights run from {weights.min():.3g} to {weights.max():.3g}, "
-            f"RMS {(weights**2).mean() ** 0.5:.3g}."
-        )
+        say(f"Its weights run from {weights.min():.3g} to {weights.max():.3g}, RMS {(weights**2).mean() ** 0.5:.3g}.")
     if player.learned_from:
         say(f"It learned from {player.learned_from}.")

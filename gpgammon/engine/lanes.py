@@ -71,6 +71,21 @@ def save(_typing: Any, pointer: Any, values: Any) -> Any:
 
 
 @intrinsic
+def save_within(_typing: Any, pointer: Any, values: Any, limit: Any) -> Any:
+    """Save as float32, held between -limit and limit, with 0 for NaN."""
+
+    def build(builder: Any, target: Any, lanes: Any, most: Any) -> None:
+        kind = ir.VectorType(ir.FloatType(), LANES)
+        floats, high = builder.fptrunc(lanes, kind), broadcast(builder, builder.fptrunc(most, ir.FloatType()))
+        floats = builder.select(builder.fcmp_ordered("==", floats, floats), floats, kind(None))
+        for test, bound in (("<", high), (">", builder.fneg(high))):
+            floats = builder.select(builder.fcmp_ordered(test, floats, bound), floats, bound)
+        builder.store(floats, builder.bitcast(target, kind.as_pointer()), align=4)
+
+    return _built(types.void(pointer, _TYPE, types.float64), build)
+
+
+@intrinsic
 def same(_typing: Any, number: Any) -> Any:
     """One number in every lane."""
     return _built(_TYPE(types.float64), broadcast)

@@ -1,4 +1,4 @@
-"""TD(lambda) updates of a five-output network, from logged games."""
+"""TD(lambda) updates of a five-output network, from logged games, and a step of Adam."""
 
 from typing import NamedTuple
 
@@ -99,3 +99,23 @@ def learn_from_games(net: Learner, log: np.ndarray, plies: np.ndarray, rate: flo
             target[WIN_GAMMON], target[LOSE_GAMMON] = target[LOSE_GAMMON], target[WIN_GAMMON]
             target[WIN_BACKGAMMON], target[LOSE_BACKGAMMON] = target[LOSE_BACKGAMMON], target[WIN_BACKGAMMON]
     return total_error / max(updates, 1)
+
+
+@kernel
+def adam_step(
+    weights: np.ndarray,
+    mean: np.ndarray,
+    square: np.ndarray,
+    slope: np.ndarray,
+    rate: float,
+    momentum: float,
+    memory: float,
+) -> None:
+    """One step of Kingma and Ba's Adam, in float32. `rate` has the correction for the first steps in it."""
+    one, tiny = np.float32(1), np.float32(1e-8)
+    for index in range(len(weights)):
+        # A trace keeps the moments of an input that is never on from decaying into slow, subnormal numbers.
+        gradient = slope[index] + np.float32(1e-15)
+        mean[index] = momentum * mean[index] + (one - momentum) * gradient
+        square[index] = memory * square[index] + (one - memory) * gradient * gradient
+        weights[index] -= rate * mean[index] / (np.sqrt(square[index]) + tiny)

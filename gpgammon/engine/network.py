@@ -1,24 +1,32 @@
-"""Scoring plays with a feed-forward network of logistic units.
+"""Scoring plays with a feed-forward network.
 
 The first layer is a table with a row of sums for each cell and count, so it serves any encoding, and going from
-one play to the next adds only the rows of the cells that differ. The first `hidden` units read nothing but the
-board. Each later unit may also read the units before it, but for outputs: those that have a worth.
+one play to the next adds only the rows of the cells that differ. A network may read terminals too, each with a row.
+
+What follows the first layer is one of two things. In a graph of logistic units, the first `hidden` read nothing but
+the inputs, and each later unit may also read the units before it, but for outputs: those that have a worth. In a
+stack, each layer reads all of the rectified layer before, and the last holds five logistic outputs.
 """
 
 import numpy as np
 
 from gpgammon.engine.bits import highest
-from gpgammon.engine.board import CELLS, COUNTS, SIDE_CELLS, Side, checkers, differences
-from gpgammon.engine.jit import inlined, routine
-from gpgammon.engine.machine import Pointer, float32_at, int64_at, skip
-from gpgammon.engine.plays import Plays, board_after
+from gpgammon.engine.board import CELLS, COUNTS, SIDE_CELLS, Side, checkers, differences, points_lost
+from gpgammon.engine.jit import inlined, portable, routine, subroutine
+from gpgammon.engine.lanes import LANES, load, same, save_within
+from gpgammon.engine.machine import Pointer, call, float32_at, float64_at, int64_at, integer, skip
+from gpgammon.engine.plays import Plays, board_after, pad
 from gpgammon.engine.scorer import CODE, CONSTANTS, EVALUATE
-from gpgammon.engine.vectors import add_difference, dot
+from gpgammon.engine.vectors import TILE_COLUMNS, TILE_ROWS, VECTOR_WIDTH, add_difference, add_tile, copy_floats, dot
 
-# The scorer's code holds these. Its constants are rows of WIDTH floats: the first layer, the sums on an empty board,
-# the worth of each unit in the score, and the links into each later unit.
-WIDTH, HIDDEN, UNITS = range(3)
-EMPTY_ROW, WORTH_ROW, LINK_ROWS = range(CELLS * COUNTS, CELLS * COUNTS + 3)
+# The scorer's code holds these, and then each terminal's address. SECOND is the width of a stack's second layer, or 0.
+WIDTH, HIDDEN, UNITS, TERMINALS, IS_STACK, SECOND, ADDRESSES = range(7)
+# Its constants begin with rows of WIDTH floats: the first layer, the sums on an empty board, and the worth of each
+# unit in the score. Then come a row for each terminal, and each terminal's centre and scale. Last are a graph's links
+# into each later unit, or a stack's layers, each with its biases first.
+EMPTY_ROW, WORTH_ROW, TERMINAL_ROWS = range(CELLS * COUNTS, CELLS * COUNTS + 3)
+# A terminal's value is held within this, once centred and scaled. NaN counts as the centre.
+INPUT_LIMIT = 100.0
 
 # Lambert's continued fraction for tanh, cut off at degree 9 over 8. The double-angle formula stretches its
 # range to where the logistic function is 0 or 1 in float32.
@@ -51,35 +59,112 @@ def _update_sums(sums: Pointer, rows: Pointer, width: int, old: Side, new: Side)
         add_difference(sums, gained, lost, width)
 
 
+@subroutine
+def _add_product(
+    out: Pointer, a: Pointer, a_row: int, a_step: int, b: Pointer, width: int, depth: int, rows: int
+) -> None:
+    for column in range(0, width, TILE_COLUMNS):
+        for row in range(0, rows, TILE_ROWS):
+            add_tile(
+                skip(out, row * width + column), skip(a, row * a_row), a_row, a_step, skip(b, column), width, depth
+            )
+
+
 @inlined
-def _score_roll(shape: Pointer, numbers: Pointer, plays: Plays, start: int, stop: int, scratch: Pointer) -> None:
-    """Score the plays of one roll. If no unit has a worth, the score is the last unit's sum."""
+def _add_terminals(shape: Pointer, weights: Pointer, boards: Pointer, sums: Pointer, plays: int, scratch: int) -> None:
+    values, inputs = float64_at(scratch), float32_at(scratch + 8 * LANES)
+    scaling = skip(weights, shape[TERMINALS] * shape[WIDTH])
+    for terminal in range(shape[TERMINALS]):
+        call(shape[ADDRESSES + terminal], (values, boards, integer(LANES)))
+        scaled = (load(values) - same(scaling[2 * terminal])) * same(scaling[2 * terminal + 1])
+        save_within(skip(inputs, terminal * LANES), scaled, INPUT_LIMIT)
+    _add_product(sums, inputs, integer(1), integer(LANES), weights, shape[WIDTH], shape[TERMINALS], plays)
+
+
+@inlined
+def _score_graph(shape: Pointer, links: Pointer, worth: Pointer, sums: Pointer, outputs: Pointer) -> np.float32:
+    """If no unit has a worth, the score is the last unit's sum."""
     width, hidden, units = shape[WIDTH], shape[HIDDEN], shape[UNITS]
-    sums, outputs = scratch, skip(scratch, width)
-    worth = skip(numbers, WORTH_ROW * width)
     for unit in range(width):
-        sums[unit] = numbers[EMPTY_ROW * width + unit]
-    player = enemy = Side(0, 0, 0, 0, 0)
-    for play in range(start, stop):
-        next_player, next_enemy = board_after(plays.boards, play)
-        _update_sums(sums, numbers, width, player, next_player)
-        _update_sums(sums, skip(numbers, SIDE_CELLS * COUNTS * width), width, enemy, next_enemy)
-        player, enemy = next_player, next_enemy
-        for unit in range(width):
-            outputs[unit] = logistic(sums[unit])
-        total = score = np.float32(0)
-        for unit in range(hidden, units):
-            total = sums[unit] + dot(skip(numbers, (LINK_ROWS + unit - hidden) * width), outputs, width)
-            if worth[unit]:
-                score += worth[unit] * logistic(total)
-            else:
-                outputs[unit] = logistic(total)
-        plays.scores[play] = score if worth[units - 1] else total
+        outputs[unit] = logistic(sums[unit])
+    total = score = np.float32(0)
+    for unit in range(hidden, units):
+        total = sums[unit] + dot(skip(links, (unit - hidden) * width), outputs, width)
+        if worth[unit]:
+            score += worth[unit] * logistic(total)
+        else:
+            outputs[unit] = logistic(total)
+    return score if worth[units - 1] else total
+
+
+@inlined
+def _next_layer(sums: Pointer, depth: int, layer: Pointer, out: Pointer, width: int, plays: int) -> None:
+    for index in range(LANES * depth):
+        sums[index] = max(sums[index], np.float32(0))
+    for play in range(LANES):
+        copy_floats(skip(out, play * width), layer, width)
+    _add_product(out, sums, depth, integer(1), skip(layer, width), width, depth, plays)
+
+
+@inlined
+def _score_stack(shape: Pointer, layers: Pointer, worth: Pointer, sums: Pointer, block: Plays, plays: int) -> None:
+    depth = shape[WIDTH]
+    if shape[SECOND]:
+        second = skip(sums, LANES * depth)
+        _next_layer(sums, depth, layers, second, shape[SECOND], plays)
+        sums, layers, depth = second, skip(layers, (depth + 1) * shape[SECOND]), shape[SECOND]
+    last = skip(sums, LANES * depth)
+    _next_layer(sums, depth, layers, last, integer(TILE_COLUMNS), plays)
+    chances = skip(last, LANES * TILE_COLUMNS)
+    for play in range(LANES):
+        copy_floats(skip(chances, play * VECTOR_WIDTH), skip(last, play * TILE_COLUMNS), VECTOR_WIDTH)
+    for index in range(LANES * VECTOR_WIDTH):
+        chances[index] = logistic(chances[index])
+    for play in range(plays):
+        block.scores[play] = dot(skip(chances, play * VECTOR_WIDTH), worth, VECTOR_WIDTH)
+        player, enemy = board_after(block.boards, play)
+        if not player.pips:
+            block.scores[play] = worth[0] + worth[1] * (points_lost(enemy) - 1)
 
 
 @routine(EVALUATE)
 def run_network(scorer: Pointer, boards: Pointer, scores: Pointer, bounds: Pointer, rolls: int, scratch: int) -> int:
     shape, numbers = int64_at(scorer[CODE]), float32_at(scorer[CONSTANTS])
-    for roll in range(rolls):
-        _score_roll(shape, numbers, Plays(boards, scores), bounds[roll], bounds[roll + 1], float32_at(scratch))
+    width, stop = shape[WIDTH], bounds[rolls]
+    worth, weights = skip(numbers, WORTH_ROW * width), skip(numbers, TERMINAL_ROWS * width)
+    later = skip(weights, shape[TERMINALS] * width + padded_scaling(shape[TERMINALS]))
+    running, sums = float32_at(scratch), float32_at(scratch + 4 * width)
+    spare = scratch + 4 * width * (LANES + 1)
+    pad(boards, stop)
+    player = enemy = Side(0, 0, 0, 0, 0)
+    roll = 0
+    for start in range(0, stop, LANES):
+        block, plays = Plays(skip(boards, start), skip(scores, start)), min(LANES, stop - start)
+        for play in range(plays):
+            # Each roll starts afresh, so that the rounding of its scores owes nothing to other games.
+            if start + play == bounds[roll]:
+                copy_floats(running, skip(numbers, EMPTY_ROW * width), width)
+                player = enemy = Side(0, 0, 0, 0, 0)
+                roll += 1
+            next_player, next_enemy = board_after(block.boards, play)
+            _update_sums(running, numbers, width, player, next_player)
+            _update_sums(running, skip(numbers, SIDE_CELLS * COUNTS * width), width, enemy, next_enemy)
+            player, enemy = next_player, next_enemy
+            copy_floats(skip(sums, play * width), running, width)
+        # Spare rows go through the products too, where rubbish could be slow to multiply.
+        for play in range(plays, LANES):
+            copy_floats(skip(sums, play * width), running, width)
+        if shape[TERMINALS]:
+            _add_terminals(shape, weights, block.boards, sums, plays, spare)
+        if shape[IS_STACK]:
+            _score_stack(shape, later, worth, sums, block, plays)
+        else:
+            for play in range(plays):
+                block.scores[play] = _score_graph(shape, later, worth, skip(sums, play * width), float32_at(spare))
     return 0
+
+
+@portable
+def padded_scaling(terminals: int) -> int:
+    """The floats that the terminals' centres and scales take, which keep what follows them aligned."""
+    return (2 * terminals + 15) & -16

@@ -27,6 +27,19 @@ def expected_pips_lost(player: Side, enemy: Side, targets: int) -> float:
     return _sum_of_pips(occupied(enemy), checkers(enemy, BAR), POINTS & ~blocks(player), targets) / 36
 
 
+@portable
+def point_chance(builders: int, pairs: int, targets: int) -> float:
+    """The chance that a roll brings two checkers to one target: from two builders, or with a double from a pair."""
+    return _pointing_rolls(builders, pairs, targets) / 36
+
+
+@traced
+def _pointing_rolls(builders: int, pairs: int, targets: int) -> int:
+    reach = {die: (builders >> die) & targets for die in range(1, 7)}
+    doubles = sum(((pairs >> die) & targets) > 0 for die in reach)
+    return doubles + 2 * sum((reach[high] & reach[low]) > 0 for high in reach for low in range(1, high))
+
+
 @traced
 def _sum_of_hits(present: int, on_bar: int, unblocked: int, targets: int) -> int:
     return sum(ways * count(hits) for ways, hits in _shots(present, on_bar, unblocked, targets))

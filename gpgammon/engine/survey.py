@@ -15,8 +15,9 @@ from gpgammon.engine.board import (
     write_board,
 )
 from gpgammon.engine.jit import inlined, kernel
+from gpgammon.engine.lanes import LANES
 from gpgammon.engine.machine import Pointer, call, integer, pointer_to, skip
-from gpgammon.engine.plays import MAX_PLAYS, Plays, board_after, store
+from gpgammon.engine.plays import MAX_PLAYS, Plays, board_after, pad, store
 from gpgammon.engine.scorer import MAX_ROLLS, SALTS, Evaluator, Scorer, score_plays
 from gpgammon.engine.workspace import Workspace, workspace
 
@@ -65,6 +66,22 @@ def score_with(scorer: Scorer, boards: np.ndarray) -> np.ndarray:
         _score(np.array(scorer.row, np.int64), totals, np.ascontiguousarray(boards, np.int32), scores, work)
     scorer.raise_failure()
     return scores + scorer.offset
+
+
+def score_roll(scorer: Scorer, boards: np.ndarray) -> np.ndarray:
+    """The plays of one roll together, as in a game, for a scorer that has no table."""
+    scores = np.empty(len(boards))
+    with workspace() as work:
+        _score_together(np.array(scorer.row, np.int64), np.ascontiguousarray(boards, np.int32), scores, work)
+    return scores
+
+
+def terminal_columns(addresses: np.ndarray, boards: np.ndarray) -> np.ndarray:
+    """A row of float64 for each compiled terminal."""
+    values = np.empty((len(addresses), len(boards) + LANES))
+    with workspace() as work:
+        _read_terminals(addresses, np.ascontiguousarray(boards, np.int32), values, work)
+    return values[:, : len(boards)]
 
 
 def from_counts(counts: np.ndarray) -> np.ndarray:
@@ -145,3 +162,32 @@ def _score(scorer: np.ndarray, totals: np.ndarray, boards: np.ndarray, scores: n
         score_plays(pointer_to(scorer), plays, bounds, lanes, work.scratch)
         for lane in range(lanes):
             pointer_to(scores)[start + lane] = plays.scores[lane]
+
+
+@inlined
+def _lay_out(plays: Plays, boards: np.ndarray, start: int, stop: int) -> None:
+    for index in range(start, stop):
+        player, enemy = read_board(skip(pointer_to(boards), index * BOARD_FIELDS))
+        store(plays, index - start, player, enemy, 0.0)
+
+
+@kernel
+def _score_together(scorer: np.ndarray, boards: np.ndarray, scores: np.ndarray, work: Workspace) -> None:
+    plays, bounds = Plays(pointer_to(work.boards), pointer_to(work.scores)), pointer_to(work.bounds)
+    _lay_out(plays, boards, 0, len(boards))
+    bounds[1], bounds[SALTS] = len(boards), 0
+    score_plays(pointer_to(scorer), plays, bounds, min(len(boards), 1), work.scratch)
+    for index in range(len(boards)):
+        scores[index] = plays.scores[index]
+
+
+@kernel
+def _read_terminals(addresses: np.ndarray, boards: np.ndarray, values: np.ndarray, work: Workspace) -> None:
+    plays = Plays(pointer_to(work.boards), pointer_to(work.scores))
+    for start in range(0, len(boards), 8 * LANES):
+        used = min(8 * LANES, len(boards) - start)
+        _lay_out(plays, boards, start, start + used)
+        pad(plays.boards, used)
+        for row in range(len(addresses)):
+            out = skip(pointer_to(values), row * values.shape[1] + start)
+            call(addresses[row], (out, plays.boards, (used + LANES - 1) & -LANES))

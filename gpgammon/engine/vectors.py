@@ -1,9 +1,10 @@
-"""Short float32 loops, written out in vectors of 8.
+"""Short float32 loops, written out in vectors.
 
 The auto-vectoriser leaves rows of 24 or 88 floats mostly to a scalar remainder, and would order a sum
 differently on each processor. Lengths here must be multiples of `VECTOR_WIDTH`.
 """
 
+from itertools import product
 from typing import Any
 
 from llvmlite import ir
@@ -11,14 +12,17 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from gpgammon.engine.lanes import broadcast
+
 VECTOR_WIDTH = 8
 _VECTOR = ir.VectorType(ir.FloatType(), VECTOR_WIDTH)
-_LANE_NUMBERS = ir.VectorType(ir.IntType(32), VECTOR_WIDTH)
+TILE_ROWS, TILE_COLUMNS = 4, 32
+_WIDE = ir.VectorType(ir.FloatType(), 16)
 _INDEX = ir.IntType(64)
 
 
-def padded(length: int) -> int:
-    return -(-length // VECTOR_WIDTH) * VECTOR_WIDTH
+def padded(length: int, multiple: int = VECTOR_WIDTH) -> int:
+    return -(-length // multiple) * multiple
 
 
 def _each_vector(builder: Any, length: Any) -> Any:
@@ -31,6 +35,17 @@ def _place(builder: Any, pointer: Any, index: Any) -> Any:
 
 def _load(builder: Any, pointer: Any, index: Any) -> Any:
     return builder.load(_place(builder, pointer, index), align=4)
+
+
+@intrinsic
+def copy_floats(_typing: Any, out: Any, row: Any, length: Any) -> Any:
+    """out = row"""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        with _each_vector(builder, args[2]) as (index, _):
+            builder.store(_load(builder, args[1], index), _place(builder, args[0], index), align=4)
+
+    return types.void(out, row, types.int64), build
 
 
 @intrinsic
@@ -54,11 +69,7 @@ def dot(_typing: Any, left: Any, right: Any, length: Any) -> Any:
         with _each_vector(builder, args[2]) as (index, _):
             product = builder.fmul(_load(builder, args[0], index), _load(builder, args[1], index))
             builder.store(builder.fadd(builder.load(total), product), total)
-        lanes = builder.load(total)
-        for distance in (4, 2, 1):
-            partners = _LANE_NUMBERS([i ^ distance for i in range(VECTOR_WIDTH)])
-            lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, partners))
-        return builder.extract_element(lanes, _INDEX(0))
+        return _sum_of_lanes(builder, builder.load(total))
 
     return types.float32(left, right, types.int64), build
 
@@ -68,10 +79,85 @@ def add_scaled(_typing: Any, out: Any, row: Any, scale: Any, length: Any) -> Any
     """out += row * scale"""
 
     def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        scales = builder.insert_element(_VECTOR(ir.Undefined), args[2], _INDEX(0))
-        scales = builder.shuffle_vector(scales, scales, _LANE_NUMBERS([0] * VECTOR_WIDTH))
+        scales = broadcast(builder, args[2], VECTOR_WIDTH)
         with _each_vector(builder, args[3]) as (index, _):
             total = builder.fadd(_load(builder, args[0], index), builder.fmul(_load(builder, args[1], index), scales))
             builder.store(total, _place(builder, args[0], index), align=4)
 
     return types.void(out, row, types.float32, types.int64), build
+
+
+def _fused(builder: Any, a: Any, b: Any, total: Any) -> Any:
+    kind = ir.FunctionType(_WIDE, [_WIDE] * 3)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v16f32"), [a, b, total])
+
+
+def _wide_place(builder: Any, pointer: Any, *offsets: Any) -> Any:
+    for offset in offsets:
+        pointer = builder.gep(pointer, [_INDEX(offset) if isinstance(offset, int) else offset])
+    return builder.bitcast(pointer, _WIDE.as_pointer())
+
+
+@intrinsic
+def add_tile(_typing: Any, out: Any, a: Any, a_row: Any, a_step: Any, b: Any, width: Any, depth: Any) -> Any:
+    """out[r, c] += the sum over k of a[r * a_row + k * a_step] * b[k, c], for TILE_ROWS rows of TILE_COLUMNS.
+
+    Rows of `out` and of `b` are `width` apart.
+    """
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        target, left, row_stride, step, right, stride, length = args
+        places = {
+            (row, half): _wide_place(builder, target, builder.mul(_INDEX(row), stride), half)
+            for row, half in product(range(TILE_ROWS), (0, 16))
+        }
+        totals = {
+            key: cgutils.alloca_once_value(builder, builder.load(place, align=4)) for key, place in places.items()
+        }
+        with cgutils.for_range(builder, length) as loop:
+            weights = {
+                h: builder.load(_wide_place(builder, right, builder.mul(loop.index, stride), h), align=4)
+                for h in (0, 16)
+            }
+            for (row, half), total in totals.items():
+                offset = builder.add(builder.mul(_INDEX(row), row_stride), builder.mul(loop.index, step))
+                value = broadcast(builder, builder.load(builder.gep(left, [offset])), 16)
+                builder.store(_fused(builder, value, weights[half], builder.load(total)), total)
+        for key, place in places.items():
+            builder.store(builder.load(totals[key]), place, align=4)
+
+    return types.void(out, a, types.int64, types.int64, b, types.int64, types.int64), build
+
+
+@intrinsic
+def add_dots(_typing: Any, out: Any, width: Any, left: Any, right: Any, start: Any, stop: Any) -> Any:
+    """out[r, c] += a stretch of the dot product of two float32 arrays, for 4 addresses at `left` and 4 at `right`.
+
+    The stretch is a multiple of 16 long. Each sum is made in one order, wherever in the tile it falls.
+    """
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        def arrays(addresses: Any) -> list[Any]:
+            found = (builder.load(builder.gep(addresses, [_INDEX(index)])) for index in range(4))
+            return [builder.inttoptr(address, ir.FloatType().as_pointer()) for address in found]
+
+        sides = arrays(args[2]), arrays(args[3])
+        totals = {key: cgutils.alloca_once_value(builder, _WIDE(None)) for key in product(range(4), repeat=2)}
+        with cgutils.for_range_slice(builder, args[4], args[5], _INDEX(16)) as (index, _):
+            a, b = ([builder.load(_wide_place(builder, each, index), align=4) for each in side] for side in sides)
+            for (row, column), total in totals.items():
+                builder.store(_fused(builder, a[row], b[column], builder.load(total)), total)
+        for (row, column), total in totals.items():
+            place = builder.gep(args[0], [builder.add(builder.mul(_INDEX(row), args[1]), _INDEX(column))])
+            gained = builder.fpext(_sum_of_lanes(builder, builder.load(total)), ir.DoubleType())
+            builder.store(builder.fadd(builder.load(place), gained), place)
+
+    return types.void(out, types.int64, left, right, types.int64, types.int64), build
+
+
+def _sum_of_lanes(builder: Any, lanes: Any) -> Any:
+    length = lanes.type.count
+    for power in reversed(range(length.bit_length() - 1)):
+        partners = ir.VectorType(ir.IntType(32), length)([lane ^ 1 << power for lane in range(length)])
+        lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, partners))
+    return builder.extract_element(lanes, _INDEX(0))

@@ -1,6 +1,6 @@
 """The buffers that kernels work in, allocated once and lent out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from gpgammon.engine.scorer import MAX_NODES, MAX_ROLLS, SALTS
 
 TABLE_FIELDS = 8
 _CACHE_LINE = 64
+# Room for the registers of the largest tree, or for a look-ahead's own plays and the largest network.
+_SCRATCH_BYTES = 8 * (MAX_NODES + 1) * LANES + 4 * (BOARD_FIELDS + 2) * CAPACITY
 _spare: list["Workspace"] = []
 
 
@@ -43,20 +45,20 @@ def workspace() -> Iterator[Workspace]:
 
 def _allocate() -> Workspace:
     # Sized for the worst case: pages that are never touched cost nothing.
-    registers = _aligned((MAX_NODES + 1) * LANES, np.float64)
+    registers = aligned(_SCRATCH_BYTES // 8, np.float64)
     return Workspace(
-        _aligned(BOARD_FIELDS * CAPACITY, np.int32),
-        _aligned(CAPACITY, np.float64),
-        _aligned(SALTS + MAX_ROLLS, np.int64),
-        _aligned(TABLES * BOARD_FIELDS, np.int32),
-        _aligned(TABLES * TABLE_FIELDS, np.int64),
+        aligned(BOARD_FIELDS * CAPACITY, np.int32),
+        aligned(CAPACITY, np.float64),
+        aligned(SALTS + MAX_ROLLS, np.int64),
+        aligned(TABLES * BOARD_FIELDS, np.int32),
+        aligned(TABLES * TABLE_FIELDS, np.int64),
         registers,
         registers.ctypes.data,
         generate.address,
     )
 
 
-def _aligned(length: int, dtype: type) -> np.ndarray:
-    buffer: np.ndarray = np.zeros(length + _CACHE_LINE, dtype)
+def aligned(length: int, dtype: type, make: Callable[..., np.ndarray] = np.zeros) -> np.ndarray:
+    buffer: np.ndarray = make(length + _CACHE_LINE, dtype)
     start = -buffer.ctypes.data % _CACHE_LINE // buffer.itemsize
     return buffer[start : start + length]

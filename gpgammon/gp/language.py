@@ -14,7 +14,7 @@ from gpgammon.engine.lowering import Vocabulary
 from gpgammon.gp.functions import CONSTANT, STANDARD
 from gpgammon.gp.nodes import LOCATIONS, PHASES, Boolean, Definition, Float, Function, Leaf, Node, Phase
 
-BUILT_IN = ("paper", "extended")
+BUILT_IN = ("paper", "extended", "expert")
 
 
 class Language:

@@ -40,6 +40,8 @@ class Definition:
     op: int | None = None  # the engine's opcode, for a standard function
     side: Literal["player", "enemy"] = "player"  # whose checkers a query counts
     steady: bool = False  # whether a terminal is the same after every play of a roll
+    theme: str = ""  # the idea that it belongs to, where plays are explained
+    says: tuple[float, str] | None = None  # what to multiply it by for a player's units, and words with {} for that
 
     @property
     def identifier(self) -> str:

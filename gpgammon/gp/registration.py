@@ -4,7 +4,10 @@ import inspect
 import math
 import re
 from collections.abc import Callable
+from numbers import Real
 from typing import Any, Literal, TypeVar
+
+import numpy as np
 
 from gpgammon.engine.board import COUNTS
 from gpgammon.errors import GpgammonError, quoted, suggest
@@ -13,6 +16,7 @@ from gpgammon.gp.nodes import PHASES, Boolean, Definition, Float, Phase, Query
 
 F = TypeVar("F", bound=Callable[..., Any])
 Trees = Literal["contact", "race", "both"]
+Says = tuple[float, str] | None
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(-[A-Za-z0-9]+)*")
 _RESERVED = {"contact", "race", "primitives", "nan", "inf", "infinity", CONSTANT.name.lower()}
@@ -25,7 +29,7 @@ class Primitives:
     """
 
     def __init__(self, extends: str | None = None, constants: tuple[float, float] = (0.0, 5.0)) -> None:
-        if not (len(constants) == 2 and math.isfinite(constants[0] + constants[1])):
+        if not (np.shape(constants) == (2,) and all(isinstance(end, Real) and math.isfinite(end) for end in constants)):
             raise GpgammonError(f"constants must be a range such as (0, 5), not {quoted(constants)}")
         self.extends, self.constants = extends, constants
         self.definitions: list[Definition] = []
@@ -39,21 +43,33 @@ class Primitives:
             self.definitions.append(standard[name])
 
     def terminal(
-        self, name: str, trees: Trees = "contact", returns: type = Float, steady: bool = False
+        self,
+        name: str,
+        trees: Trees = "contact",
+        returns: type = Float,
+        steady: bool = False,
+        theme: str = "",
+        says: Says = None,
     ) -> Callable[[F], F]:
         """Register `function(player, enemy)`, which reads the two sides after the play.
 
         `steady` promises that no play of the player's can change it, which lets simplifying drop it from a sum.
+        Reasons for a play are summed by `theme`, and `says=(36, "{} of 36 rolls hit")` puts its value in words.
         """
-        return self._decorator(name, 2, trees, role="terminal", returns=returns, steady=steady)
+        match says:
+            case None | (int() | float(), str()):
+                return self._decorator(
+                    name, 2, trees, role="terminal", returns=returns, steady=steady, theme=theme, says=says
+                )
+        raise GpgammonError(f'{name}: says must be a scale and words, such as (36, "{{}} of 36 rolls hit")')
 
     def query(
-        self, name: str, trees: Trees = "contact", side: Literal["player", "enemy"] = "player"
+        self, name: str, trees: Trees = "contact", side: Literal["player", "enemy"] = "player", theme: str = ""
     ) -> Callable[[F], F]:
         """Register `function(checkers)`, which reads how many checkers one side has at a location that evolves."""
         if side not in ("player", "enemy"):
             raise GpgammonError(f"{name}: side must be 'player' or 'enemy', not {quoted(side)}")
-        return self._decorator(name, 1, trees, role="query", returns=Query, side=side)
+        return self._decorator(name, 1, trees, role="query", returns=Query, side=side, theme=theme)
 
     def function(self, name: str, takes: tuple[type, ...], returns: type = Float) -> Callable[[F], F]:
         """Register a function of one to three values, for both trees."""
@@ -68,6 +84,8 @@ class Primitives:
             raise GpgammonError(f"{name} is a standard function; choose another name")
         if trees not in (*PHASES, "both"):
             raise GpgammonError(f"{name}: trees must be 'contact', 'race' or 'both', not {quoted(trees)}")
+        if not isinstance(fields.get("theme", ""), str):
+            raise GpgammonError(f"{name}: theme must be text, such as 'blocking'")
         if fields["returns"] not in (Float, Boolean, Query):
             raise GpgammonError(f"{name}: returns must be Float, Boolean or Query")
         phases: tuple[Phase, ...] = PHASES if trees == "both" else (trees,)

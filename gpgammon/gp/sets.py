@@ -7,6 +7,7 @@ import hashlib
 import math
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -87,9 +88,10 @@ def language_named(name: str, fingerprints: Fingerprints | None = None) -> Langu
     raise GpgammonError(f"there is no primitive set {quoted(name)}. {suggest(name, (*BUILT_IN, *_loaded))}")
 
 
-def known_languages() -> list[Language]:
+def known_languages() -> Iterator[Language]:
     """The sets that a player may be written in, the user's latest first."""
-    return [*reversed(_loaded.values()), *map(_built_in, BUILT_IN)]
+    yield from reversed(_loaded.values())
+    yield from map(_built_in, BUILT_IN)
 
 
 def built_in_folder() -> Path:
@@ -120,7 +122,7 @@ def _primitives_in(file: CodeFile, names: dict[str, Any]) -> Primitives:
 def _build(name: str, source: str, primitives: Primitives) -> Language:
     base = _built_in(primitives.extends) if primitives.extends in BUILT_IN else None
     if primitives.extends and not base:
-        raise GpgammonError(f"{name}: it can extend only {' or '.join(BUILT_IN)}, not {quoted(primitives.extends)}")
+        raise GpgammonError(f"{name}: it can extend only {', '.join(BUILT_IN)}, not {quoted(primitives.extends)}")
     definitions = [*(base.definitions if base else ()), *primitives.definitions]
     names = [definition.name.lower() for definition in definitions]
     for index, definition in enumerate(definitions):

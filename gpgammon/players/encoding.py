@@ -9,6 +9,7 @@ play that is always the enemy's.
 import numpy as np
 
 from gpgammon.engine.board import BAR, CELLS, CHECKERS, COUNTS, OFF, SIDE_CELLS
+from gpgammon.engine.survey import to_counts
 
 BOARD_INPUTS = 196
 
@@ -32,3 +33,16 @@ CELL_INPUTS, CELL_VALUES = _cell_inputs()
 def last_inputs(inputs: int, race: bool) -> np.ndarray:
     """The inputs after the 196 that describe the checkers."""
     return np.array([float(race)] if inputs == 197 else [0.0, 1.0])
+
+
+_POINT_VALUES = CELL_VALUES[1].astype(np.float32)
+
+
+def board_inputs(boards: np.ndarray, inputs: int = 198, race: bool = False) -> np.ndarray:
+    """A row of float32 for each board."""
+    counts, rows = to_counts(boards), np.empty((len(boards), inputs), np.float32)
+    for seat, first in enumerate((0, BOARD_INPUTS // 2)):
+        rows[:, first : first + 96] = _POINT_VALUES.take(counts[:, seat, 1:BAR], axis=0).reshape(-1, 96)
+        rows[:, first + 96], rows[:, first + 97] = counts[:, seat, BAR] / 2, counts[:, seat, OFF] / CHECKERS
+    rows[:, BOARD_INPUTS:] = last_inputs(inputs, race)
+    return rows

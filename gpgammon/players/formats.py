@@ -16,8 +16,18 @@ from gpgammon.gp.nodes import Node
 from gpgammon.gp.printing import one_line
 from gpgammon.gp.reading import read_tree
 from gpgammon.gp.sets import language_named
-from gpgammon.players.networks import MAX_UNITS, MAX_WEIGHT, GraphPlayer, NetworkPlayer, Shape
+from gpgammon.players.lookahead import LookaheadPlayer, with_lookahead
+from gpgammon.players.networks import (
+    MAX_TERMINALS,
+    MAX_UNITS,
+    MAX_WEIGHT,
+    GraphPlayer,
+    NetworkPlayer,
+    NeuralPlayer,
+    Shape,
+)
 from gpgammon.players.player import Player
+from gpgammon.players.senses import Sense, Senses
 from gpgammon.players.trees import TreePlayer, language_of, trees_of
 from gpgammon.schema import Schema, tidy_keys
 
@@ -26,6 +36,8 @@ FORMAT = "gpgammon-player"
 VERSION = 2
 
 Weight = Annotated[float, Field(ge=-MAX_WEIGHT, le=MAX_WEIGHT, strict=True)]
+Number = Annotated[float, Field(ge=-1e30, le=1e30, strict=True)]
+_LAYERS = "hidden", "second", "output"
 
 
 class _File(Schema):
@@ -61,43 +73,68 @@ class _TreeFile(_FileWithPrimitives):
         )
 
 
-class _NetworkFile(_File):
+class _NeuralFile(_FileWithPrimitives):
     inputs: Literal[197, 198]
+    terminals: list[tuple[str, Number, Number]] = Field([], max_length=MAX_TERMINALS)
+
+    def senses(self, source: str) -> Senses | None:
+        if not self.terminals:
+            return None
+        language = self.language(source)
+        known = {each.name.lower(): each.name for each in language.definitions if each.role == "terminal"}
+        for name, _, _ in self.terminals:
+            if name.lower() not in known:
+                raise GpgammonError(
+                    f"{source}: {quoted(name)} is not a terminal of {language.name}. {suggest(name, known.values())}"
+                )
+        return Senses(language, [Sense(known[name.lower()], centre, scale) for name, centre, scale in self.terminals])
+
+
+class _NetworkFile(_NeuralFile):
+    units: Literal["logistic", "rectified"] = "logistic"
+    plies: int = Field(0, ge=0, le=2)
     hidden: list[list[Weight]] = Field(max_length=MAX_UNITS)
+    second: list[list[Weight]] = Field([], max_length=MAX_UNITS)
     output: list[list[Weight]]
 
     def player(self, source: str) -> Player:
         if len(self.output) not in (1, 5):
             raise GpgammonError(f"{source}: output must have 1 unit or 5, but has {len(self.output)}")
-        layers = (
-            ("hidden", self.hidden, self.inputs),
-            ("output", self.output, len(self.hidden) or self.inputs),
+        is_rectified = self.units == "rectified"
+        if (self.second and not is_rectified) or (is_rectified and not (self.hidden and len(self.output) == 5)):
+            raise GpgammonError(
+                f"{source}: a second layer needs rectified units, and those need hidden ones and 5 outputs"
+            )
+        shape = Shape(
+            self.inputs, len(self.hidden), len(self.output), self.senses(source), is_rectified, len(self.second)
         )
-        for name, units, sources in layers:
+        layers = [(name, getattr(self, name)) for name in _LAYERS if getattr(self, name)]
+        for (name, units), sources in zip(layers, shape.sizes, strict=False):
             for index, unit in enumerate(units):
                 if len(unit) != sources + 1:
                     raise GpgammonError(
                         f"{source}: {name}[{index}] has the wrong shape: it needs {sources} weights and a bias, "
                         f"but has {len(unit)} numbers"
                     )
-        weights = np.concatenate([np.array(units).T.ravel() for _, units, _ in layers])
-        return NetworkPlayer(Shape(self.inputs, len(self.hidden), len(self.output)), weights)
+        network = NetworkPlayer(shape, np.concatenate([np.array(units).T.ravel() for _, units in layers]))
+        network.name, network.learned_from = source, self.learned_from
+        return with_lookahead(network, str(self.plies))
 
 
-class _GraphFile(_File):
-    inputs: Literal[197, 198]
+class _GraphFile(_NeuralFile):
     biases: list[Weight] = Field(min_length=1, max_length=MAX_UNITS)
     links: list[tuple[int, int, Weight]]
 
     def player(self, source: str) -> Player:
-        nodes = self.inputs + len(self.biases)
+        graph = GraphPlayer(self.inputs, self.biases, self.links, self.senses(source))
+        nodes = graph.first_unit + len(self.biases)
         for index, (start, end, _) in enumerate(self.links):
-            if not (0 <= start < end and self.inputs <= end < nodes):
+            if not (0 <= start < end and graph.first_unit <= end < nodes):
                 raise GpgammonError(
                     f"{source}: links[{index}] runs from {start} to {end}; "
-                    f"a link must run to a later node that is a unit, {self.inputs} to {nodes - 1}"
+                    f"a link must run to a later node that is a unit, {graph.first_unit} to {nodes - 1}"
                 )
-        return GraphPlayer(self.inputs, self.biases, self.links)
+        return graph
 
 
 _KINDS: dict[str, type[_File]] = {"tree": _TreeFile, "network": _NetworkFile, "graph": _GraphFile}
@@ -108,22 +145,32 @@ def to_data(player: Player) -> dict[str, Any]:
     if isinstance(player, TreePlayer):
         trees = {phase: one_line(tree) for phase, tree in trees_of(player).items()}
         kind, fields = "tree", {**_naming(language_of(player), chain(*trees_of(player).values())), **trees}
+    elif isinstance(player, LookaheadPlayer):
+        return {**to_data(player.network), "version": 2, "learned_from": player.learned_from, "plies": player.plies}
     elif isinstance(player, NetworkPlayer):
         # By way of text, so that a float32 is written with its 9 digits and not a float64's 17.
         *hidden, output = (layer.T.astype(str).astype(float).tolist() for layer in player.shape.layers(player.weights))
+        layers = {"hidden": [], **dict(zip(_LAYERS, hidden, strict=False)), "output": output}
         kind, fields = (
             "network",
-            {"inputs": player.shape.inputs, "hidden": hidden[0] if hidden else [], "output": output},
+            {**_inputs(player), **({"units": "rectified"} if player.shape.rectified else {}), **layers},
         )
     elif isinstance(player, GraphPlayer):
-        kind, fields = (
-            "graph",
-            {"inputs": player.inputs, "biases": player.biases, "links": list(map(list, player.links))},
-        )
+        kind, fields = "graph", {**_inputs(player), "biases": player.biases, "links": list(map(list, player.links))}
     else:
         raise GpgammonError(f"{player.name} cannot be saved: only trees and networks have a file")
-    version = 2 if "fingerprints" in fields else 1
+    version = 2 if fields.keys() & {"fingerprints", "terminals", "units"} or fields.get("primitives") == "expert" else 1
     return {"format": FORMAT, "version": version, "kind": kind, "learned_from": player.learned_from, **fields}
+
+
+def _inputs(player: NeuralPlayer) -> dict[str, Any]:
+    if not (senses := player.senses):
+        return {"inputs": player.inputs}
+    return {
+        "inputs": player.inputs,
+        **_naming(senses.language, senses.nodes),
+        "terminals": list(map(list, senses.entries)),
+    }
 
 
 def _naming(language: Language, used: Iterable[Node]) -> dict[str, Any]:

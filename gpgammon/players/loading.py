@@ -15,6 +15,7 @@ from gpgammon.gp.reading import read_trees
 from gpgammon.outputs import PLAYER, check_output
 from gpgammon.players.baselines import FirstPlayer, Pubeval, RandomPlayer
 from gpgammon.players.formats import from_json, to_json
+from gpgammon.players.lookahead import with_lookahead
 from gpgammon.players.outside import MAX_GNUBG_PLIES, FunctionPlayer, Gnubg, ScoreFunction
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, from_deap, trees_of
@@ -74,6 +75,8 @@ def load_player(player: PlayerLike) -> Player:
             raise GpgammonError(_why_no_champion(path, name))
         path /= CHAMPION_FILE
     elif not name or not os.path.exists(path):
+        if match := re.fullmatch(r"(.{2,}):(\w*)", name):
+            return with_lookahead(load_player(match[1]), match[2])
         if not isinstance(player, str) and is_built_in(name):
             return load_player(name)
         if path.suffix or len(path.parts) > 1:

@@ -1,19 +1,37 @@
-"""Neural players: layered networks, and the free graphs that NEAT grows. Every unit is logistic."""
+"""Neural players: layered networks, and the free graphs that NEAT grows."""
 
 from abc import abstractmethod
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from gpgammon.engine.board import CELLS, COUNTS
-from gpgammon.engine.network import EMPTY_ROW, LINK_ROWS, WORTH_ROW, run_network
+from gpgammon.engine.network import (
+    ADDRESSES,
+    EMPTY_ROW,
+    HIDDEN,
+    IS_STACK,
+    SECOND,
+    TERMINAL_ROWS,
+    TERMINALS,
+    UNITS,
+    WIDTH,
+    WORTH_ROW,
+    padded_scaling,
+    run_network,
+)
 from gpgammon.engine.scorer import Evaluator, Scorer
-from gpgammon.engine.vectors import padded
+from gpgammon.engine.vectors import TILE_COLUMNS, VECTOR_WIDTH, padded
+from gpgammon.engine.workspace import aligned
+from gpgammon.gp.language import Language
 from gpgammon.players.encoding import BOARD_INPUTS, CELL_INPUTS, CELL_VALUES, last_inputs
 from gpgammon.players.player import Player
+from gpgammon.players.senses import Senses
 
 MAX_UNITS = 1024
+MAX_TERMINALS = 1024
 # Far below float32's range, so that no sum can overflow.
 MAX_WEIGHT = 1e9
 
@@ -25,105 +43,177 @@ _CELL_VALUES_32 = CELL_VALUES.astype(np.float32)
 
 
 class Wiring(NamedTuple):
-    """Any feed-forward network. Units that read only inputs come first, and outputs last."""
+    """Any feed-forward network of logistic units. Those that read only inputs come first, and outputs last."""
 
-    from_inputs: np.ndarray  # input, unit; the last row is the biases
+    from_inputs: np.ndarray  # input, unit: the board's inputs, then the terminals, then the biases
     from_units: np.ndarray  # later unit, unit
     outputs: int
 
 
 class Shape(NamedTuple):
-    inputs: int
+    inputs: int  # of the board
     hidden: int
     outputs: int = 1
+    senses: Senses | None = None
+    rectified: bool = False  # whether hidden units are max(sum, 0) rather than logistic. Then there are five outputs
+    second: int = 0  # units in a second hidden layer, if they are rectified
+
+    @property
+    def sizes(self) -> list[int]:
+        """Of the inputs and of each layer."""
+        return [size for size in (self.inputs + len(self.senses or ()), self.hidden, self.second, self.outputs) if size]
 
     @property
     def weights(self) -> int:
-        return (self.inputs + 1) * self.hidden + ((self.hidden or self.inputs) + 1) * self.outputs
+        return sum((sources + 1) * units for sources, units in pairwise(self.sizes))
 
     def layers(self, weights: np.ndarray) -> list[np.ndarray]:
         """Views of a flat vector as a matrix for each layer: a row for each source, and the biases last."""
-        if not self.hidden:
-            return [weights.reshape(self.inputs + 1, self.outputs)]
-        split = (self.inputs + 1) * self.hidden
-        return [weights[:split].reshape(-1, self.hidden), weights[split:].reshape(-1, self.outputs)]
+        views, start = [], 0
+        for sources, units in pairwise(self.sizes):
+            views.append(weights[start : (start := start + (sources + 1) * units)].reshape(-1, units))
+        return views
+
+    def __str__(self) -> str:
+        reads = f" that reads {len(self.senses)} terminals of {self.senses.language.name}" if self.senses else ""
+        return f"{'-'.join(map(str, self.sizes))}{' rectified' * self.rectified} network{reads}"
 
 
 class NeuralPlayer(Player):
     """Scores by its one output, or by the expected points that its five outputs give."""
 
+    inputs: int
+    outputs = 1
+    senses: Senses | None = None
+
     @abstractmethod
-    def _wiring(self) -> Wiring: ...
+    def _lowered(self, race: bool, worth: np.ndarray) -> Scorer: ...
 
     @cached_property
     def _evaluator(self) -> Evaluator:
-        wiring = self._wiring()
-        contact = _lower(wiring, race=False)
-        sees_race = len(wiring.from_inputs) - 1 == 197
-        return Evaluator(contact, _lower(wiring, race=True) if sees_race else contact)
+        return self.valuing_gammons_at(1.0)
+
+    @property
+    def _language(self) -> Language | None:
+        return self.senses.language if self.senses else None
+
+    def valuing_gammons_at(self, weight: float) -> Evaluator:
+        """`weight` is the worth of each point after a game's first."""
+        worth = OUTPUT_WORTH * [1, *[weight] * 4]
+        contact = self._lowered(False, worth)
+        return Evaluator(contact, self._lowered(True, worth) if self.inputs == 197 else contact)
 
     def _reported(self, scores: np.ndarray) -> np.ndarray:
-        return scores - 1 if self._wiring().outputs > 1 else 0.5 + 0.5 * np.tanh(scores / 2)
+        return scores - 1 if self.outputs > 1 else 0.5 + 0.5 * np.tanh(scores / 2)
 
 
 class NetworkPlayer(NeuralPlayer):
-    """At most one hidden layer, fully connected."""
+    """Layers that are fully connected."""
 
     def __init__(self, shape: Shape, weights: np.ndarray) -> None:
         self.shape, self.weights = shape, np.asarray(weights, np.float32)
+        self.inputs, self.outputs, self.senses = shape.inputs, shape.outputs, shape.senses
 
     @property
     def size(self) -> int:
         return len(self.weights)
 
-    def _wiring(self) -> Wiring:
-        inputs, hidden, outputs = self.shape
-        layers = self.shape.layers(self.weights)
+    def _lowered(self, race: bool, worth: np.ndarray) -> Scorer:
+        layers, hidden, outputs = self.shape.layers(self.weights), self.shape.hidden, self.outputs
+        if self.shape.rectified:
+            return _lower_stack(self, layers, race, worth)
         if not hidden:
-            return Wiring(layers[0], np.zeros((outputs, outputs)), outputs)
-        from_inputs = np.zeros((inputs + 1, hidden + outputs), np.float32)
+            return _lower_graph(self, Wiring(layers[0], np.zeros((outputs, outputs)), outputs), race, worth)
+        from_inputs = np.zeros((len(layers[0]), hidden + outputs), np.float32)
         from_inputs[:, :hidden], from_inputs[-1, hidden:] = layers[0], layers[1][-1]
         from_units = np.zeros((outputs, hidden + outputs), np.float32)
         from_units[:, :hidden] = layers[1][:-1].T
-        return Wiring(from_inputs, from_units, outputs)
+        return _lower_graph(self, Wiring(from_inputs, from_units, outputs), race, worth)
 
 
 class GraphPlayer(NeuralPlayer):
-    """Nodes are numbered inputs first, then units. A link runs to a higher number; the last unit is the output."""
+    """Nodes are numbered: inputs, terminals, then units. A link runs to a higher number; the last unit is the output."""
 
-    def __init__(self, inputs: int, biases: list[float], links: list[tuple[int, int, float]]) -> None:
-        self.inputs, self.biases, self.links = inputs, biases, links
+    def __init__(
+        self, inputs: int, biases: list[float], links: list[tuple[int, int, float]], senses: Senses | None = None
+    ) -> None:
+        self.inputs, self.biases, self.links, self.senses = inputs, biases, links, senses
 
     @property
     def size(self) -> int:
         return len(self.biases) + len(self.links)
 
-    def _wiring(self) -> Wiring:
-        units = len(self.biases)
-        matrix = np.zeros((self.inputs + units, units))
+    @property
+    def first_unit(self) -> int:
+        return self.inputs + len(self.senses or ())
+
+    def wiring(self) -> Wiring:
+        units, first = len(self.biases), self.first_unit
+        matrix = np.zeros((first + units, units))
         for source, target, weight in self.links:
-            matrix[source, target - self.inputs] += weight
-        later = np.asarray(matrix[self.inputs :].any(axis=0))
+            matrix[source, target - first] += weight
+        later = np.asarray(matrix[first:].any(axis=0))
         later[-1] = True
         order = np.argsort(later, kind="stable")
-        from_inputs = np.vstack([matrix[: self.inputs], self.biases])[:, order]
-        return Wiring(from_inputs, matrix[self.inputs :][np.ix_(order, order[-later.sum() :])].T, 1)
+        from_inputs = np.vstack([matrix[:first], self.biases])[:, order]
+        return Wiring(from_inputs, matrix[first:][np.ix_(order, order[-later.sum() :])].T, 1)
+
+    def _lowered(self, race: bool, worth: np.ndarray) -> Scorer:
+        return _lower_graph(self, self.wiring(), race, worth)
 
 
-def _lower(wiring: Wiring, race: bool) -> Scorer:
-    weights, (later, units) = wiring.from_inputs, wiring.from_units.shape
-    on_empty_board = weights[-1] + last_inputs(len(weights) - 1, race) @ weights[BOARD_INPUTS:-1]
-    if units == 1:
-        table = (CELL_VALUES @ weights[CELL_INPUTS])[:, :, 0]
-        table[0] += on_empty_board
+def _on_empty_board(player: NeuralPlayer, first: np.ndarray, race: bool) -> np.ndarray:
+    return np.asarray(first[-1] + last_inputs(player.inputs, race) @ first[BOARD_INPUTS : player.inputs])
+
+
+def _widened(matrix: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    wide = np.zeros((rows, columns), np.float32)
+    wide[: len(matrix), : matrix.shape[1]] = matrix
+    return wide
+
+
+def _lower_graph(player: NeuralPlayer, wiring: Wiring, race: bool, worth: np.ndarray) -> Scorer:
+    first, (later, units) = wiring.from_inputs, wiring.from_units.shape
+    if units == 1 and not player.senses:
+        table = (CELL_VALUES @ first[CELL_INPUTS])[:, :, 0]
+        table[0] += _on_empty_board(player, first, race)
         return Scorer(table)
-    width = padded(units)
-    by_input = np.zeros((BOARD_INPUTS, width), np.float32)
-    by_input[:, :units] = weights[:BOARD_INPUTS]
-    rows = np.empty((LINK_ROWS + later, width), np.float32)
+    width = padded(units, TILE_COLUMNS if player.senses else VECTOR_WIDTH)
+    worths = np.append(np.zeros(units - len(worth)), worth) if wiring.outputs > 1 else np.zeros(0)
+    rest = [_widened(wiring.from_units, later, width)]
+    return _scorer(player, first, race, worths, rest, {WIDTH: width, HIDDEN: units - later, UNITS: units})
+
+
+def _lower_stack(player: NeuralPlayer, layers: list[np.ndarray], race: bool, worth: np.ndarray) -> Scorer:
+    widths = [padded(layer.shape[1], TILE_COLUMNS) for layer in layers]
+    rest = [
+        _widened(np.roll(layer, 1, axis=0), sources + 1, units)
+        for layer, (sources, units) in zip(layers[1:], pairwise(widths), strict=True)
+    ]
+    shape = {WIDTH: widths[0], IS_STACK: 1, SECOND: widths[1] if len(layers) > 2 else 0}
+    return _scorer(player, layers[0], race, worth, rest, shape)
+
+
+def _scorer(
+    player: NeuralPlayer,
+    first: np.ndarray,
+    race: bool,
+    worth: np.ndarray,
+    rest: list[np.ndarray],
+    shape: dict[int, int],
+) -> Scorer:
+    """Lays out the constants and the code as `engine/network.py` describes them."""
+    width, terminals = shape[WIDTH], len(player.senses or ())
+    tail = np.concatenate([np.zeros(padded_scaling(terminals), np.float32), *(part.ravel() for part in rest)])
+    constants = aligned((TERMINAL_ROWS + terminals) * width + len(tail), np.float32, np.empty)
+    rows = constants[: -len(tail)].reshape(-1, width)
+    by_input = _widened(first[:-1], len(first), width)
     np.matmul(_CELL_VALUES_32, by_input[CELL_INPUTS], out=rows[:EMPTY_ROW].reshape(CELLS, COUNTS, width))
-    rows[EMPTY_ROW:] = 0
-    rows[EMPTY_ROW, :units], rows[LINK_ROWS:, :units] = on_empty_board, wiring.from_units
-    if wiring.outputs > 1:
-        rows[WORTH_ROW, units - wiring.outputs : units] = OUTPUT_WORTH
-    return Scorer(routine=run_network, code=np.array([width, units - later, units], np.int64), constants=rows)
+    rows[EMPTY_ROW:TERMINAL_ROWS], rows[TERMINAL_ROWS:] = 0, by_input[player.inputs : -1]
+    rows[EMPTY_ROW, : first.shape[1]], rows[WORTH_ROW, : len(worth)] = _on_empty_board(player, first, race), worth
+    code = [{**shape, TERMINALS: terminals}.get(field, 0) for field in range(ADDRESSES)]
+    if player.senses:
+        tail[: 2 * terminals] = player.senses.scaling.ravel()
+        code += player.senses.addresses.tolist()
+    constants[-len(tail) :] = tail
+    return Scorer(routine=run_network, code=np.array(code, np.int64), constants=constants)

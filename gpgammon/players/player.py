@@ -31,7 +31,7 @@ class Player(ABC):
         """Each legal play's position, with the opponent on roll, and its score. The best is first, NaN last."""
         position = as_position(position)
         boards = boards_after(position, dice)
-        scores = scores_of(self, boards, position.is_race)
+        scores = self._scores_of_roll(boards, position.is_race)
         order = np.argsort(-scores, kind="stable")
         ranked = zip(positions_of(boards[order]), scores[order].tolist(), strict=True)
         return [(after.swapped(), score) for after, score in ranked]
@@ -40,6 +40,9 @@ class Player(ABC):
     def _language(self) -> Language | None:
         """The set whose primitives it reads."""
         return None
+
+    def _scores_of_roll(self, boards: np.ndarray, race: bool) -> np.ndarray:
+        return scores_of(self, boards, race)
 
     def _reported(self, scores: np.ndarray) -> np.ndarray:
         """The engine leaves out a last step that cannot change the order of plays. This takes it."""

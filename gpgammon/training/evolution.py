@@ -43,7 +43,7 @@ class PopulationSettings(Settings):
     def make_genome(self, language: Language, operators: Mapping[str, float]) -> Genome:
         if self.genome == "tree":
             return TreeGenome(self.tree, language, operators, self.options)
-        return NetworkGenome(self.network, operators, self.options)
+        return NetworkGenome(self.network, language, operators, self.options)
 
 
 class RestartSettings(Schema):

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gpgammon.engine.arena import Pairing
-from gpgammon.players.networks import NetworkPlayer, Shape
+from gpgammon.players.networks import NetworkPlayer
 from gpgammon.players.player import Player, lowered
 from gpgammon.training.genomes.networks import ShapeSettings
 from gpgammon.training.genomes.starters import weights_of
@@ -55,7 +55,7 @@ class HillClimb(Method[HillClimbSettings]):
     def __init__(self, setup: Setup[HillClimbSettings]) -> None:
         super().__init__(setup)
         settings = setup.settings
-        self.shape = Shape(settings.network.inputs, settings.network.hidden)
+        self.shape = settings.network.shape(setup.language)
         start = self.only_starter()
         self.champion = NetworkPlayer(
             self.shape, weights_of(start, self.shape) if start else np.zeros(self.shape.weights)

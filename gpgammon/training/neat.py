@@ -11,6 +11,7 @@ from pydantic import Field
 
 from gpgammon.errors import GpgammonError
 from gpgammon.players.player import Player
+from gpgammon.training.genomes.networks import SenseSettings
 from gpgammon.training.matches import seeded_globals
 from gpgammon.training.method import Data, Method, Setup
 from gpgammon.training.neat_genomes import (
@@ -39,6 +40,7 @@ class NeatSettings(Settings):
     survival: Chance = 0.25
     species_threshold: float = Field(0.5, gt=0)
     max_species: int = Field(6, ge=1)
+    network: SenseSettings = SenseSettings()
     benchmark: BenchmarkSettings = BenchmarkSettings(players=1, games=2000)
 
 
@@ -65,13 +67,14 @@ class Neat(Method[NeatSettings]):
     def __init__(self, setup: Setup[NeatSettings]) -> None:
         super().__init__(setup)
         settings = setup.settings
-        self.founders = [graph_of(player) for player in self.starters]
+        self.senses = settings.network.senses(setup.language)
+        self.founders = [graph_of(player, self.senses) for player in self.starters]
         if len(self.founders) > settings.population:
             raise GpgammonError(
                 f"start names {len(self.founders)} players, but the population is {settings.population}"
             )
         self.config = SimpleNamespace(
-            genome_type=Genome, genome_config=Genome.parse_config(_genome_parameters(settings))
+            genome_type=Genome, genome_config=Genome.parse_config(_genome_parameters(settings, len(self.senses or ())))
         )
         reporters = neat.reporting.ReporterSet()
         breeding = {"elitism": 1, "survival_threshold": settings.survival, "min_species_size": 1}
@@ -98,7 +101,7 @@ class Neat(Method[NeatSettings]):
                 )
             self.reproduction.ancestors.clear()
         self.species.speciate(self.config, self.genomes, generation)
-        players = [player_of(genome) for genome in self.genomes.values()]
+        players = [player_of(genome, self.senses) for genome in self.genomes.values()]
         shares = Referee(self.arena, "wins", rng).round_robin(players, self.settings.games)
         for genome, total in zip(self.genomes.values(), shares.sum(axis=1).tolist(), strict=True):
             genome.fitness = total / (len(players) - 1)
@@ -109,7 +112,8 @@ class Neat(Method[NeatSettings]):
 
     def best(self, count: int) -> list[Player]:
         return [
-            player_of(genome) for genome in sorted(self.genomes.values(), key=lambda g: (-g.fitness, g.key))[:count]
+            player_of(genome, self.senses)
+            for genome in sorted(self.genomes.values(), key=lambda g: (-g.fitness, g.key))[:count]
         ]
 
     def save(self) -> Data:
@@ -143,9 +147,9 @@ class Neat(Method[NeatSettings]):
         }
 
 
-def _genome_parameters(settings: NeatSettings) -> dict[str, str]:
+def _genome_parameters(settings: NeatSettings, terminals: int) -> dict[str, str]:
     parameters: dict[str, object] = {
-        "num_inputs": INPUTS,
+        "num_inputs": INPUTS + terminals,
         "num_outputs": 1,
         "num_hidden": 0,
         "feed_forward": True,

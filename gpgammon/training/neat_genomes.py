@@ -11,13 +11,17 @@ from neat.graphs import required_for_output
 from gpgammon.errors import GpgammonError
 from gpgammon.players.networks import MAX_UNITS, GraphPlayer, NetworkPlayer
 from gpgammon.players.player import Player
+from gpgammon.players.senses import Senses
 from gpgammon.training.method import Data, pack_array, unpack_array
 
 INPUTS = 198
 _OUTPUT = 0
 # neat-python's sigmoid is 1 / (1 + exp(-5 x)). A player's is plain, with the 5 in its weights.
 GAIN = 5.0
-_INPUT_KEYS = [-1 - index for index in range(INPUTS)]
+
+
+def _input_keys(senses: Senses | None) -> list[int]:
+    return [-1 - index for index in range(INPUTS + len(senses or ()))]
 
 
 class Genome(neat.DefaultGenome):
@@ -27,10 +31,10 @@ class Genome(neat.DefaultGenome):
         super().configure_crossover(genome1, genome2, SimpleNamespace(feed_forward=False))
 
 
-def player_of(genome: Any) -> GraphPlayer:
+def player_of(genome: Any, senses: Senses | None = None) -> GraphPlayer:
     """The nodes that the output depends on, in an order that feeds forward."""
     links = {key: gene.weight for key, gene in genome.connections.items() if gene.enabled}
-    needed = required_for_output(_INPUT_KEYS, [_OUTPUT], list(links))
+    needed = required_for_output(_input_keys(senses), [_OUTPUT], list(links))
     order = TopologicalSorter[int]({key: [] for key in sorted(needed)})
     for source, target in links:
         if source in needed and target in needed:
@@ -38,13 +42,15 @@ def player_of(genome: Any) -> GraphPlayer:
     units = [key for key in order.static_order() if key != _OUTPUT] + [_OUTPUT]
     if len(units) > MAX_UNITS:
         raise GpgammonError(f"a network has grown past the limit of {MAX_UNITS} units: lower add_node")
-    number = {key: index for index, key in enumerate(_INPUT_KEYS + units)}
+    number = {key: index for index, key in enumerate(_input_keys(senses) + units)}
     wires = [(number[a], number[b], GAIN * weight) for (a, b), weight in links.items() if b in needed]
-    return GraphPlayer(INPUTS, [GAIN * genome.nodes[key].bias for key in units], wires)
+    return GraphPlayer(INPUTS, [GAIN * genome.nodes[key].bias for key in units], wires, senses)
 
 
-def graph_of(player: Player) -> GraphPlayer:
+def graph_of(player: Player, senses: Senses | None) -> GraphPlayer:
     """A starting player as a graph."""
+    if getattr(player, "senses", senses) != senses:
+        raise GpgammonError(f"neat cannot start from {player.name}: it reads other terminals than network.primitives")
     if isinstance(player, GraphPlayer) and player.inputs == INPUTS:
         return player
     if not (isinstance(player, NetworkPlayer) and (player.shape.inputs, player.shape.outputs) == (INPUTS, 1)):
@@ -53,16 +59,16 @@ def graph_of(player: Player) -> GraphPlayer:
         )
     biases, links, first_source = list[float](), list[tuple[int, int, float]](), 0
     for layer in player.shape.layers(player.weights):
-        first_target = INPUTS + len(biases)
+        first_target = player.shape.sizes[0] + len(biases)
         links += [(first_source + a, first_target + b, float(weight)) for (a, b), weight in np.ndenumerate(layer[:-1])]
         biases, first_source = biases + layer[-1].tolist(), first_target
-    return GraphPlayer(INPUTS, biases, links)
+    return GraphPlayer(INPUTS, biases, links, senses)
 
 
 def genome_of(key: int, graph: GraphPlayer, config: Any) -> Genome:
     """The inverse of `player_of`."""
-    keys = [*_INPUT_KEYS, *(next(config.node_indexer) for _ in graph.biases[1:]), _OUTPUT]
-    nodes = [(node, bias / GAIN) for node, bias in zip(keys[INPUTS:], graph.biases, strict=True)]
+    keys = [*_input_keys(graph.senses), *(next(config.node_indexer) for _ in graph.biases[1:]), _OUTPUT]
+    nodes = [(node, bias / GAIN) for node, bias in zip(keys[graph.first_unit :], graph.biases, strict=True)]
     number_of = config.innovation_tracker.get_innovation_number
     links = [
         (keys[a], keys[b], number_of(keys[a], keys[b], "initial_connection"), True, weight / GAIN)

@@ -75,7 +75,9 @@ class Settings(Schema):
     @property
     def primitives_key(self) -> str | None:
         """The key that names the set which this run's players are made from, if they are."""
-        return "primitives" if hasattr(self, "primitives") else None
+        if self.makes_trees:
+            return "primitives"
+        return "network.primitives" if getattr(getattr(self, "network", None), "primitives", "") else None
 
     @property
     def primitive_set(self) -> str | None:

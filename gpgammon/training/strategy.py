@@ -131,7 +131,10 @@ def numbers_of(player: Player) -> tuple[np.ndarray, Callable[[np.ndarray], Playe
         def graph(numbers: np.ndarray) -> Player:
             biases, weights = numbers[: len(player.biases)].tolist(), numbers[len(player.biases) :].tolist()
             return GraphPlayer(
-                player.inputs, biases, [(a, b, w) for (a, b, _), w in zip(player.links, weights, strict=True)]
+                player.inputs,
+                biases,
+                [(a, b, w) for (a, b, _), w in zip(player.links, weights, strict=True)],
+                player.senses,
             )
 
         return np.array(player.biases + [weight for _, _, weight in player.links]), graph

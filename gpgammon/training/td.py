@@ -1,24 +1,26 @@
 """TD(lambda) self-play, as in Tesauro's TD-Gammon: 198 inputs, and outputs for wins, gammons and backgammons."""
 
 from random import Random
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gpgammon.engine.learning import OUTPUTS, Learner, learn_from_games
 from gpgammon.engine.vectors import padded
 from gpgammon.errors import GpgammonError
+from gpgammon.gp.language import Language
 from gpgammon.players.decisions import self_play
 from gpgammon.players.encoding import CELL_INPUTS, CELL_VALUES
 from gpgammon.players.networks import MAX_UNITS, MAX_WEIGHT, NetworkPlayer, Shape
 from gpgammon.players.player import Player
-from gpgammon.schema import Schema
+from gpgammon.training.genomes.networks import SenseSettings
 from gpgammon.training.genomes.starters import weights_of
 from gpgammon.training.genomes.storage import unpack_weights
 from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator, pack_array
 from gpgammon.training.registry import built_in
 from gpgammon.training.settings import BenchmarkSettings, Chance, Settings
+from gpgammon.training.values import AdamSettings, ValueLearner
 
 _INPUTS = 198
 _ALWAYS_ON = np.array([_INPUTS - 1, _INPUTS])  # the enemy's turn, and the bias
@@ -26,8 +28,19 @@ _ALWAYS_ON = np.array([_INPUTS - 1, _INPUTS])  # the enemy's turn, and the bias
 _SILENT = -100.0
 
 
-class _Shape(Schema):
+class ValueShapeSettings(SenseSettings):
     hidden: int = Field(80, ge=1, le=MAX_UNITS)
+    second: int = Field(0, ge=0, le=MAX_UNITS)
+    units: Literal["logistic", "rectified"] = "logistic"
+
+    @model_validator(mode="after")
+    def _can_be_compiled(self) -> Self:
+        if self.second and self.units != "rectified":
+            raise ValueError('a second layer needs units = "rectified"')
+        return self
+
+    def shape(self, language: Language) -> Shape:
+        return Shape(_INPUTS, self.hidden, OUTPUTS, self.senses(language), self.units == "rectified", self.second)
 
 
 class TemporalDifferenceSettings(Settings):
@@ -38,29 +51,39 @@ class TemporalDifferenceSettings(Settings):
     half_life: int = Field(100_000, ge=1)
     initial_weights: float = Field(0.2, ge=0, le=100)
     record_every: int = Field(20, ge=1)
-    network: _Shape = _Shape()
+    network: ValueShapeSettings = ValueShapeSettings()
+    adam: AdamSettings = AdamSettings()
     benchmark: BenchmarkSettings = BenchmarkSettings(every=100, players=1, games=2000, picks_champion=False)
 
 
 @built_in.method("td")
 class TemporalDifference(Method[TemporalDifferenceSettings]):
-    """A generation plays a batch of games with fixed weights, on all cores, and then learns from them in order."""
+    """A generation plays a batch of games with fixed weights, on all cores, and then learns from them.
+
+    TD-Gammon's own network learns from one board at a time. Any other learns by Adam.
+    """
 
     SETTINGS = TemporalDifferenceSettings
 
     def __init__(self, setup: Setup[TemporalDifferenceSettings]) -> None:
         super().__init__(setup)
         settings = setup.settings
-        self.shape, start = Shape(_INPUTS, settings.network.hidden, OUTPUTS), self.only_starter()
+        self.shape, start = settings.network.shape(setup.language), self.only_starter()
         self.weights = weights_of(start, self.shape) if start else np.zeros(self.shape.weights, np.float32)
+        is_tesauros = not (self.shape.senses or self.shape.rectified)
+        self.adam = None if is_tesauros else ValueLearner(self.shape, settings.adam, self.weights)
 
     def begin(self, rng: Random) -> None:
-        if not self.starters:
+        if self.adam and not self.starters:
+            self.adam.randomise(numpy_generator(rng))
+        elif not self.starters:
             self.weights[:] = numpy_generator(rng).uniform(-1, 1, len(self.weights)) * self.settings.initial_weights
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         settings, hidden = self.settings, self.shape.hidden
         games = self_play(self.best(1)[0], settings.games, dice_seed(rng), self.arena)
+        if self.adam:
+            return {"td_error": self.adam.learn(games, self.arena, numpy_generator(rng))}
         rate = settings.learning_rate / (1 + (generation - 1) * settings.games / settings.half_life)
 
         first, second = self.shape.layers(self.weights)
@@ -81,10 +104,13 @@ class TemporalDifference(Method[TemporalDifferenceSettings]):
         return {"td_error": error}
 
     def best(self, count: int) -> list[Player]:
-        return [NetworkPlayer(self.shape, self.weights.copy())]
+        return [self.adam.player() if self.adam else NetworkPlayer(self.shape, self.weights.copy())]
 
     def save(self) -> Data:
-        return {"weights": pack_array(self.weights)}
+        return self.adam.save() if self.adam else {"weights": pack_array(self.weights)}
 
     def load(self, data: Data) -> None:
-        (self.weights,) = unpack_weights(data["weights"], self.shape.weights).astype(np.float32)
+        if self.adam:
+            self.adam.load(data)
+        else:
+            (self.weights,) = unpack_weights(data["weights"], self.shape.weights).astype(np.float32)

@@ -7,8 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from gpgammon.players.networks import MAX_UNITS, NetworkPlayer, Shape
+from gpgammon.errors import GpgammonError
+from gpgammon.gp.language import Language
+from gpgammon.players.networks import MAX_TERMINALS, MAX_UNITS, NetworkPlayer, Shape
 from gpgammon.players.player import Player
+from gpgammon.players.senses import Senses
 from gpgammon.schema import Schema
 from gpgammon.training.genomes.base import Genome, Select
 from gpgammon.training.genomes.starters import weights_of
@@ -19,9 +22,24 @@ from gpgammon.training.registry import find_part
 from gpgammon.training.settings import Chance
 
 
-class ShapeSettings(Schema):
+class SenseSettings(Schema):
+    primitives: str = ""  # a set whose terminals the network reads besides the board
+
+    def senses(self, language: Language) -> Senses | None:
+        senses = Senses.of(language) if self.primitives else None
+        if senses is not None and not 1 <= len(senses) <= MAX_TERMINALS:
+            raise GpgammonError(
+                f"a network reads 1 to {MAX_TERMINALS:,} terminals, and {language.name} has {len(senses)}"
+            )
+        return senses
+
+
+class ShapeSettings(SenseSettings):
     inputs: Literal[197, 198] = 198
     hidden: int = Field(0, ge=0, le=MAX_UNITS)
+
+    def shape(self, language: Language) -> Shape:
+        return Shape(self.inputs, self.hidden, 1, self.senses(language))
 
 
 class NetworkSettings(ShapeSettings):
@@ -40,9 +58,13 @@ class NetworkGenome(Genome):
     """The appendix of the thesis: NEAT's operators on a fixed topology."""
 
     def __init__(
-        self, settings: NetworkSettings, operators: Mapping[str, float] = {}, options: Mapping[str, Any] = {}
+        self,
+        settings: NetworkSettings,
+        language: Language,
+        operators: Mapping[str, float] = {},
+        options: Mapping[str, Any] = {},
     ) -> None:
-        self.settings, self.shape = settings, Shape(settings.inputs, settings.hidden)
+        self.settings, self.shape = settings, settings.shape(language)
         self.operators, self.options = operators, options
 
     def random(self, rng: Random) -> Player:

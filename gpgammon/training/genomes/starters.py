@@ -30,9 +30,7 @@ def weights_of(player: Player, shape: Shape) -> np.ndarray:
             f"this run trains a layered network, so it cannot start from {player.name}, which is not one"
         )
     if player.shape != shape:
-        found, needed = ("-".join(map(str, sizes)) for sizes in (player.shape, shape))
         raise GpgammonError(
-            f"{player.name} has {found} inputs, hidden units and outputs, but this run trains {needed}. "
-            "network.inputs and network.hidden set the first two"
+            f"{player.name} is a {player.shape}, but this run trains a {shape}. The keys under network set that"
         )
     return player.weights.copy()

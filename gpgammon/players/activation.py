@@ -1,0 +1,46 @@
+"""A layered network in numpy, forward and backward, for learning and for explaining. Games use the engine's."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpgammon.players.encoding import board_inputs
+from gpgammon.players.networks import Shape
+
+
+class Pass(NamedTuple):
+    sources: list[np.ndarray]  # what each layer read, a row for each board
+    outputs: np.ndarray
+
+
+def inputs_of(shape: Shape, boards: np.ndarray, race: bool = False) -> np.ndarray:
+    board = board_inputs(boards, shape.inputs, race)
+    return np.hstack([board, shape.senses.inputs(boards)]) if shape.senses else board
+
+
+def logistic(sums: np.ndarray) -> np.ndarray:
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * sums))
+
+
+def forward(shape: Shape, weights: np.ndarray, inputs: np.ndarray) -> Pass:
+    *hidden, last = shape.layers(weights)
+    sources = [inputs]
+    for layer in hidden:
+        sums = sources[-1] @ layer[:-1]
+        sums += layer[-1]
+        sources.append(np.maximum(sums, 0, out=sums) if shape.rectified else logistic(sums))
+    return Pass(sources, logistic(sources[-1] @ last[:-1] + last[-1]))
+
+
+def gradient(shape: Shape, weights: np.ndarray, done: Pass, blame: np.ndarray) -> np.ndarray:
+    """By every weight, of a loss whose gradient by the outputs' sums is `blame`."""
+    result = np.empty_like(weights)
+    for layer, out, source in reversed(
+        list(zip(shape.layers(weights), shape.layers(result), done.sources, strict=True))
+    ):
+        np.matmul(source.T, blame, out=out[:-1])
+        out[-1] = blame.sum(axis=0)
+        if source is not done.sources[0]:
+            blame = blame @ layer[:-1].T
+            blame *= source > 0 if shape.rectified else source * (1 - source)
+    return result
