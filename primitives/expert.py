@@ -191,7 +191,7 @@ def enemy_point_chance(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Cover-Numbers", theme="structure", says=(6, "{} of six numbers would cover"))
 def cover_numbers(player: Side, enemy: Side) -> float:
-    """The share of dice with which a blot or a spare checker could cover the player's highest blot from its 2 to its 7."""
+    """The share of dice with which a blot or a spare could cover the highest blot on the points 2 to 7."""
     slot = highest(blots(player) & span(2, 7))
     return count(free_checkers(player) >> (slot + 1) & 63) * (slot > 0) / 6
 

@@ -6,8 +6,9 @@ from random import Random
 from gpgammon.analysis.front import Front, measure_front
 from gpgammon.arguments import arena_for, check_match, check_range
 from gpgammon.engine.arena import Arena
+from gpgammon.gp.factoring import expanded
 from gpgammon.gp.nodes import Float
-from gpgammon.gp.tree import Tree, split_sum
+from gpgammon.gp.tree import Tree
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.trees import TreePlayer, as_tree, language_of, simplified, trees_of
 from gpgammon.training.distil import Distil, DistilSettings
@@ -66,6 +67,7 @@ def pruned(player: TreePlayer, sizes: Sequence[int], seed: int, arena: Arena) ->
                 "primitives": language_of(player).name,
                 "max_nodes": size,
                 "population": 100,
+                "gene": {"factoring": True},
                 "race_share": min(0.3, max(0.08, 12 / size)),
                 "lessons": {"games": 300, "contact_rolls": 5000, "race_rolls": 2000},
             }
@@ -87,7 +89,7 @@ def pruned(player: TreePlayer, sizes: Sequence[int], seed: int, arena: Arena) ->
 def _parts(tree: Tree, budget: int) -> list[Tree]:
     """The distinct sub-trees of a tree's terms that could stand as terms themselves, the largest first."""
     parts = {}
-    for _, term in split_sum(tree):
+    for _, term in expanded(tree):
         for index, node in enumerate(term):
             if (
                 node.arity

@@ -109,7 +109,8 @@ class _Pace:
             [f"{now.generation:,} runs" if self.is_sweep else f"gen {now.generation:,}"],
         )
         if seconds > 0 and now.done > first.done:
-            parts.append(f"{_clock(max(seconds * (1 - now.done) / (now.done - first.done) - waited, 0))} left")
+            left = seconds * (1 - now.done) / (now.done - first.done) - waited
+            parts += [f"{_clock(left)} left"] * (left > 0)
             parts += [f"{short_count((now.games - first.games) / seconds)} games/s"] * (waited < _QUIET_SECONDS)
         if now.win_rate is not None:
             spread = now.island_range if waited < _QUIET_SECONDS else None

@@ -42,6 +42,11 @@ class Tree(gp.PrimitiveTree):
         return np.fromiter(map(attrgetter("number"), self), np.float64, len(self))
 
     @cached_property
+    def signature(self) -> bytes:
+        """Equal for equal trees of one set."""
+        return self.codes.tobytes() + self.numbers.tobytes()
+
+    @cached_property
     def outline(self) -> Outline:
         out = np.empty((3, len(self)), np.int16)
         fill_outline(self.language.arities[self.codes], self.language.boolean_slots[self.codes], out)

@@ -1,7 +1,8 @@
 """The gene search, fitted to self-play alone.
 
-A play is marked by playing on from it: in contact through each of the enemy's 21 rolls, where a critic takes
-over, and in a race to the end of the game. The plays of one roll get the same dice, so luck cancels out.
+A critic marks the plays. A network, which learns by self-play beside the tree, simply values each. The linear critic
+is weaker, so with it a play is marked by playing on: in contact through each of the enemy's 21 rolls, and in a race
+to the end of the game. The plays of one roll get the same dice, so luck cancels out.
 """
 
 from random import Random
@@ -12,9 +13,15 @@ from pydantic import Field
 
 from gpgammon.engine.arena import MAX_PLIES, Games, Pairing
 from gpgammon.engine.board import BOARD_FIELDS
-from gpgammon.engine.survey import is_won, swap_sides
+from gpgammon.engine.learning import OUTPUTS
+from gpgammon.engine.survey import is_race, is_won, score_boards, swap_sides
+from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import Phase
+from gpgammon.players.decisions import Decisions, self_play
+from gpgammon.players.lookahead import looking_ahead
+from gpgammon.players.networks import NetworkPlayer, Shape
 from gpgammon.players.player import Player, lowered
+from gpgammon.players.senses import Senses
 from gpgammon.schema import Schema
 from gpgammon.training.fitting.critic import Critic
 from gpgammon.training.fitting.search import GeneSearch, SearchSettings
@@ -22,11 +29,14 @@ from gpgammon.training.method import Data, Setup, dice_seed, numpy_generator, re
 from gpgammon.training.registry import built_in
 from gpgammon.training.settings import Chance
 from gpgammon.training.strategy import EvolutionStrategy, StrategySettings
+from gpgammon.training.values import AdamSettings, ValueLearner
 
 _ROLLS = np.array([(high, low) for high in range(1, 7) for low in range(1, high + 1)])
 _CHANCES = np.where(_ROLLS[:, 0] == _ROLLS[:, 1], 1, 2) / 36
 # Plies that are played on from a position count toward the budget, this many to a game.
 PLIES_PER_GAME = 56
+_CRITIC_UNITS = 64, 32
+_CRITIC_BATCH = 250
 
 
 class LookaheadSettings(Schema):
@@ -35,10 +45,21 @@ class LookaheadSettings(Schema):
     critic_step: float = Field(0.3, gt=0, le=1)
 
 
+class CriticSettings(Schema):
+    kind: Literal["linear", "network"] = "linear"
+    start: str = ""
+    games: int = Field(1000, ge=0, le=10**5)
+    plies: int = Field(0, ge=0, le=1)
+    adam: AdamSettings = AdamSettings()
+
+
 class GenesSettings(SearchSettings):
+    PLAYER_KEYS = (*SearchSettings.PLAYER_KEYS, "critic.start")
+
     method: Literal["genes"] = "genes"
     gammon_weight: Chance = 0.3
     tune_after: int = Field(0, ge=0)
+    critic: CriticSettings = CriticSettings()
     lookahead: LookaheadSettings = LookaheadSettings()
     strategy: StrategySettings = StrategySettings()
 
@@ -51,7 +72,13 @@ class Genes(GeneSearch[GenesSettings]):
         super().__init__(setup)
         settings = setup.settings
         self.critic = Critic(self.language, settings.gammon_weight)
+        self.network = self._network() if settings.critic.kind == "network" or settings.critic.start else None
         self.tuning: EvolutionStrategy | None = None
+
+    def begin(self, rng: Random) -> None:
+        super().begin(rng)
+        if self.network and not self.settings.critic.start:
+            self.network.randomise(numpy_generator(rng))
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         if not 0 < self.settings.tune_after < generation:
@@ -62,6 +89,9 @@ class Genes(GeneSearch[GenesSettings]):
         return self.tuning.step(rng)
 
     def watch(self, games: Games, generation: int, rng: Random) -> None:
+        if self.network:
+            self._train(self.network, games, rng)
+            return
         settings = self.settings.lookahead
         # Early games are soon out of date, so early steps are long.
         step = max(settings.critic_step, min(1.0, 4 / generation))
@@ -76,29 +106,69 @@ class Genes(GeneSearch[GenesSettings]):
         if won.all():
             return np.zeros((plays, rolls)), ~won
         boards = np.where(won[:, None], boards[:, [won.argmin()]], boards)
-        values = self._play_on(boards, MAX_PLIES if phase == "race" else self.settings.lookahead.plies, rng)
+        if self.network:
+            values = self._valued(self.network, boards.reshape(-1, BOARD_FIELDS), self.settings.critic.plies)
+            values = values.reshape(plays, rolls)
+        else:
+            values = self._play_on(boards, MAX_PLIES if phase == "race" else self.settings.lookahead.plies, rng)
         if phase == "race":
             return values, ~won
         # The tree stands inside the critic's tanh: where the game is all but decided, a good play gains little.
         slopes = np.maximum(1 - (values.mean(axis=0) / self.critic.limit) ** 2, 0.2)
         return values / slopes, ~won * slopes**2
 
+    def advice(self, decisions: Decisions) -> np.ndarray | None:
+        return decisions.choices(self._valued(self.network, decisions.plays.boards, 0)) if self.network else None
+
+    def sources(self) -> list[str]:
+        start = self.named.get(self.settings.critic.start)
+        return [*super().sources(), *([start.learned_from or "a critic of unknown origin"] if start else [])]
+
     def focus(self, phase: Phase) -> float:
         # Marks from whole games are mostly luck, and weights that followed them would be biased.
-        return 0.0 if phase == "race" else super().focus(phase)
+        return 0.0 if phase == "race" and not self.network else super().focus(phase)
 
     def best(self, count: int) -> list[Player]:
         return [self.tuning.player()] if self.tuning else super().best(count)
 
     def save(self) -> Data:
-        return {**super().save(), "critic": self.critic.save(), "tuning": self.tuning and self.tuning.save()}
+        return {
+            **super().save(),
+            "critic": (self.network or self.critic).save(),
+            "tuning": self.tuning and self.tuning.save(),
+        }
 
     def load(self, data: Data) -> None:
         super().load(data)
-        self.critic.load(data["critic"])
+        (self.network or self.critic).load(data["critic"])
         if data["tuning"]:
             self.tuning = self._strategy()
             self.tuning.load(data["tuning"])
+
+    def _network(self) -> ValueLearner:
+        settings, start = self.settings.critic, self.named.get(self.settings.critic.start)
+        if start is None:
+            senses = Senses.of(self.language) or None
+            return ValueLearner(Shape(198, _CRITIC_UNITS[0], OUTPUTS, senses, True, _CRITIC_UNITS[1]), settings.adam)
+        if not (isinstance(start, NetworkPlayer) and start.outputs == OUTPUTS):
+            raise GpgammonError(
+                f"critic.start must be a network with five outputs, such as td-terminals, not {start.name}"
+            )
+        return ValueLearner(start.shape, settings.adam, start.weights)
+
+    def _train(self, network: ValueLearner, games: Games, rng: Random) -> None:
+        """A critic that was given, and has no games of its own, stays as it is."""
+        settings, draws = self.settings.critic, numpy_generator(rng)
+        if not settings.start:
+            network.learn(games, self.arena, draws)
+        for done in range(0, settings.games, _CRITIC_BATCH):
+            own = self_play(network.player(), min(_CRITIC_BATCH, settings.games - done), dice_seed(rng), self.arena)
+            network.learn(own, self.arena, draws)
+
+    def _valued(self, network: ValueLearner, boards: np.ndarray, plies: int) -> np.ndarray:
+        evaluator = looking_ahead(network.player(), plies, self.settings.gammon_weight)
+        parts = np.array_split(boards, 1 + len(boards) // 2048)
+        return np.concatenate(self.arena.map(lambda part: score_boards(evaluator, part, is_race(part)), parts)) - 1
 
     def _strategy(self) -> EvolutionStrategy:
         settings = self.settings

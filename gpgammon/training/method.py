@@ -3,7 +3,7 @@
 import base64
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from random import Random
 from typing import Any, ClassVar, Generic, TypeVar
@@ -64,6 +64,10 @@ class Method(ABC, Generic[S]):
 
     @abstractmethod
     def load(self, data: Data) -> None: ...
+
+    def front(self, rng: Random) -> Iterator[Player]:
+        """Smaller versions of the best player, if the method can make them. Its state is left as it was."""
+        return iter(())
 
     def emigrants(self, count: int, rng: Random) -> Data:
         raise NotImplementedError

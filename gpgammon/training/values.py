@@ -1,11 +1,7 @@
 """A network that learns the five chances of a position from logged games: TD(lambda) targets, fitted by Adam."""
 
-from functools import cache
-from typing import Any
-
 import numpy as np
 from pydantic import Field
-from threadpoolctl import ThreadpoolController
 
 from gpgammon.engine.arena import Arena, Games
 from gpgammon.engine.learning import adam_step
@@ -15,6 +11,7 @@ from gpgammon.players.networks import NetworkPlayer, Shape
 from gpgammon.schema import Schema
 from gpgammon.training.genomes.storage import unpack_weights
 from gpgammon.training.method import Data, pack_array
+from gpgammon.training.threads import one_thread
 
 _MOMENTUM, _MEMORY = 0.9, 0.999
 _GAMES_AT_ONCE = 256
@@ -26,18 +23,8 @@ class AdamSettings(Schema):
     rate: float = Field(0.002, gt=0, le=1)
     half_life: int = Field(100_000, ge=1)
     batch: int = Field(256, ge=1, le=10**5)
-    trace_decay: float = Field(0.6, ge=0, le=1)
+    trace_decay: float = Field(0.5, ge=0, le=1)
     averaging: float = Field(0.03, ge=0, le=1)
-
-
-@cache
-def _libraries() -> Any:
-    return ThreadpoolController()
-
-
-def one_thread() -> Any:
-    """Matrix products on one thread, so that the number of cores cannot change their rounding."""
-    return _libraries().limit(limits=1)
 
 
 class ValueLearner:

@@ -1,20 +1,26 @@
 """Weighted least squares over sub-trees, and the choice of which to keep."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from scipy.linalg.blas import dger
 
 from gpgammon.engine.arena import Arena
+from gpgammon.engine.products import dot_products, fill_contrasts
+from gpgammon.engine.vectors import padded
+from gpgammon.engine.workspace import aligned
 from gpgammon.gp.columns import Columns
 from gpgammon.gp.language import Language
 from gpgammon.gp.tree import Tree
+from gpgammon.training.threads import one_thread
 
 # Relative to each column's own size. It keeps near-copies from getting huge weights that cancel.
 RIDGE = 1e-4
 # A sub-tree with larger values than this is of no use, and would overflow float32.
 _LARGEST_VALUE = 1e6
+_TARGETS = b""
+_BLOCK = 128
 
 
 class Lessons:
@@ -29,44 +35,65 @@ class Lessons:
             targets.astype(np.float32),
             weights.astype(np.float32),
         )
-        self._columns = Columns(boards.reshape(-1, boards.shape[-1]), language)
+        self.columns = Columns(boards.reshape(-1, boards.shape[-1]), language)
+        totals = np.cumsum(self.weights, axis=0, dtype=float)
+        self._pulls = self.weights / np.maximum(totals, 1e-30)
+        self._roots = np.sqrt((totals - self.weights) * self._pulls if len(totals) > 1 else totals)
+        self._kept = {_TARGETS: self._column(self.targets.astype(float), np.inf)}
+        self._places: dict[bytes, int] = {}
+        self._products = np.zeros((0, 0))
 
     @property
     def samples(self) -> int:
         plays, rolls = self.weights.shape
         return int(np.count_nonzero(self.weights)) - (rolls if plays > 1 else 0)
 
-    def gram(self, trees: Sequence[Tree]) -> np.ndarray:
-        """All products of the trees' columns, and of the targets in the last place."""
-        matrix = np.empty((len(trees) + 1, *self.targets.shape), np.float32)
-        roots, shares = np.sqrt(self.weights), self.weights / np.maximum(self.weights.sum(axis=0), 1e-30)
+    def values(self, tree: Tree) -> np.ndarray:
         with np.errstate(all="ignore"):
-            for row, tree in zip(matrix, [*trees, None], strict=True):
-                row[:] = self.targets if tree is None else self._columns.of(tree).reshape(row.shape)
-                if not -_LARGEST_VALUE < row.min() <= row.max() < _LARGEST_VALUE and tree is not None:
-                    row[:] = np.nan
-                if len(row) > 1:
-                    # First against one play, so that a value that no play changes comes out as exactly zero.
-                    row -= row[0].copy()
-                    row -= (row * shares).sum(axis=0)
-                row *= roots
-            flat = matrix.reshape(len(matrix), -1)
-            return np.asarray(flat @ flat.T, np.float64)
+            return self.columns.of(tree).reshape(self.targets.shape)
+
+    def gram(self, trees: Sequence[Tree]) -> np.ndarray:
+        """All products of the trees' columns, and of the targets in the last place.
+
+        The columns and products of the last call are kept, so only new trees cost anything.
+        """
+        keys = [*(tree.signature for tree in trees), _TARGETS]
+        self._kept = {key: self._kept[key] for key in keys if key in self._kept}
+        for tree in trees:
+            if tree.signature not in self._kept:
+                self._kept[tree.signature] = self._column(self.values(tree), _LARGEST_VALUE)
+        places = np.array([self._places.get(key, -1) for key in keys])
+        old, new = np.flatnonzero(places >= 0), np.flatnonzero(places < 0)
+        products = self._products.take(places, 0).take(places, 1) if len(old) else np.empty((len(keys),) * 2)
+        columns = [self._kept[key] for key in keys]
+        # A block at a time, so that few products are made twice.
+        for start in range(0, len(new), _BLOCK):
+            rows, others = new[start : start + _BLOCK], np.append(old, new[: start + _BLOCK])
+            block = dot_products([columns[row] for row in rows], [columns[other] for other in others])
+            products[np.ix_(rows, others)], products[np.ix_(others, rows)] = block, block.T
+        self._places, self._products = {key: place for place, key in enumerate(keys)}, products
+        return products
+
+    def _column(self, values: np.ndarray, limit: float) -> np.ndarray:
+        plays, rolls = values.shape
+        column = aligned(padded(max(plays - 1, 1) * rolls, 16), np.float32)
+        if not fill_contrasts(values, self._roots, self._pulls, limit, column):
+            column[:] = np.nan
+        return column
 
 
 def total_gram(lessons: Sequence[Lessons], trees: Sequence[Tree], arena: Arena) -> np.ndarray:
-    """Summed in a fixed order from single-threaded products, so that the number of workers cannot change it."""
-    with threadpool_limits(1):
-        gram = np.sum(arena.map(lambda batch: batch.gram(trees), lessons), axis=0)
+    """Summed in a fixed order, so that the number of workers cannot change it."""
+    gram = sum(arena.map(lambda batch: batch.gram(trees), lessons), np.zeros((len(trees) + 1,) * 2))
     unusable = ~np.isfinite(np.diag(gram))
     gram[unusable], gram[:, unusable] = 0, 0
-    return np.asarray(gram)
+    return gram
 
 
 def solve(gram: np.ndarray) -> np.ndarray:
     """The least-squares weight of every column."""
     products = gram[:-1, :-1] + np.diag(RIDGE * np.diag(gram)[:-1] + 1e-9)
-    with threadpool_limits(1):
+    with one_thread():
         return np.asarray(np.linalg.solve(products, gram[:-1, -1]))
 
 
@@ -77,26 +104,37 @@ class Choice(NamedTuple):
     explained: float
 
 
-def choose(gram: np.ndarray, present: int, costs: np.ndarray, budget: int, additions: int, floor: float) -> Choice:
+def choose(
+    gram: np.ndarray,
+    present: int,
+    costs: np.ndarray,
+    budget: int,
+    additions: int,
+    floor: float,
+    size_of: Callable[[np.ndarray], int] | None = None,
+) -> Choice:
     """Start from the first `present` columns, add the best few, and drop the worst until the budget is met.
 
-    A column must also save, for each node, the share `floor` of the error that is left.
+    A column must also save, for each node, the share `floor` of the error that is left. If columns share nodes,
+    `costs` are estimates, and `size_of` gives the true size of some columns together.
     """
-    fit = _Stepwise(gram)
-    for column in range(present):
-        if fit.savings()[column] > 0:
-            fit.toggle(column)
-    for _ in range(additions):
-        merit = np.where(fit.active | (costs > budget), 0, fit.savings() / costs)
-        if merit.max(initial=0) <= floor * fit.error:
-            break
-        fit.toggle(int(merit.argmax()))
-    while fit.active.any():
-        merit = np.where(fit.active, fit.savings() / costs, np.inf)
-        # A lower bar for staying than for joining, or genes would come and go with the noise.
-        if costs[fit.active].sum() <= budget and merit.min() > floor * fit.error / 4:
-            break
-        fit.toggle(int(merit.argmin()))
+    with one_thread():
+        fit = _Stepwise(gram, present)
+        for _ in range(additions):
+            merit = np.where(fit.active | (costs > budget), 0, fit.savings() / costs)
+            if merit.max(initial=0) <= floor * fit.error:
+                break
+            fit.toggle(int(merit.argmax()))
+        excess = 0
+        while fit.active.any():
+            merit = np.where(fit.active, fit.savings() / costs, np.inf)
+            # A lower bar for staying than for joining, or genes would come and go with the noise.
+            if excess <= 0 and merit.min() > floor * fit.error / 4:
+                kept = np.flatnonzero(fit.active)
+                if (excess := (size_of(kept) if size_of else costs[kept].sum()) - budget) <= 0:
+                    break
+            fit.toggle(worst := int(merit.argmin()))
+            excess -= costs[worst] + 1
     kept = np.flatnonzero(fit.active)
     return Choice(kept, fit.weights()[kept], fit.savings() / costs, 1 - fit.error if gram[-1, -1] else 0.0)
 
@@ -104,11 +142,19 @@ def choose(gram: np.ndarray, present: int, costs: np.ndarray, budget: int, addit
 class _Stepwise:
     """Goodnight's sweep operator on the matrix of correlations: a column enters or leaves in one update."""
 
-    def __init__(self, gram: np.ndarray) -> None:
+    def __init__(self, gram: np.ndarray, present: int) -> None:
         self.sizes = np.sqrt(np.maximum(np.diag(gram), 1e-30))
         self.matrix = gram / np.outer(self.sizes, self.sizes)
         self.matrix[np.diag_indices(len(gram) - 1)] += RIDGE
-        self.active = np.zeros(len(gram) - 1, bool)
+        self.active = (np.arange(len(gram) - 1) < present) & (np.diag(gram)[:-1] > 0)
+        # The first columns enter together, which is much faster than one by one.
+        inside = np.flatnonzero(self.active)
+        rows = self.matrix[inside]
+        inverse = np.linalg.inv(rows[:, inside])
+        solved = inverse @ rows
+        self.matrix -= rows.T @ solved
+        self.matrix[inside], self.matrix[:, inside] = solved, solved.T
+        self.matrix[np.ix_(inside, inside)] = -inverse
 
     @property
     def error(self) -> float:
@@ -124,7 +170,7 @@ class _Stepwise:
 
     def toggle(self, column: int) -> None:
         row, pivot = self.matrix[column].copy(), self.matrix[column, column]
-        self.matrix -= np.outer(row, row / pivot)
+        self.matrix = dger(-1 / pivot, row, row, a=self.matrix.T, overwrite_a=True).T
         self.matrix[column] = self.matrix[:, column] = row / abs(pivot)
         self.matrix[column, column] = -1 / pivot
         self.active[column] ^= True

@@ -1,8 +1,10 @@
 """Multi-gene GP. Each generation plays itself, has some of its plays marked, and refits both trees to the marks."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
+from copy import copy
 from random import Random
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -37,6 +39,8 @@ class SearchSettings(Settings):
     primitives: str = "extended"
     max_nodes: int = Field(2000, ge=MIN_BUDGET, le=MAX_BUDGET)
     race_share: float = Field(0.08, gt=0, lt=1)
+    front: list[Annotated[int, Field(ge=MIN_BUDGET, le=MAX_BUDGET)]] = Field([], max_length=20)
+    front_generations: int = Field(8, ge=1, le=1000)
     gene: GeneSettings = GeneSettings()
     lessons: LessonSettings = LessonSettings()
     benchmark: BenchmarkSettings = BenchmarkSettings(players=1, games=2000, picks_champion=False)
@@ -50,8 +54,7 @@ class GeneSearch(Method[S]):
         super().__init__(setup)
         settings = setup.settings
         self.language = setup.language
-        race_nodes = min(max(round(settings.max_nodes * settings.race_share), 3), settings.max_nodes - 3)
-        budgets = settings.max_nodes - race_nodes, race_nodes
+        budgets = self._budgets(settings.max_nodes)
         self.pools = {
             phase: GenePool(settings.gene, self.language, phase, budget)
             for phase, budget in zip(PHASES, budgets, strict=True)
@@ -67,20 +70,48 @@ class GeneSearch(Method[S]):
     def watch(self, games: Games, generation: int, rng: Random) -> None:
         """See the generation's games before any play is marked."""
 
+    def advice(self, decisions: Decisions) -> np.ndarray | None:
+        """The play of each roll that will be marked best, if that is cheap to know. It is then sure to be marked."""
+        return None
+
     def begin(self, rng: Random) -> None:
         for phase, tree in self._start.items():
             self.pools[phase].start_from(tree)
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
-        settings, player, draws = self.settings.lessons, self.player(), numpy_generator(rng)
-        games = self_play(player, settings.games, dice_seed(rng), self.arena)
-        # The first players change fast, and their lessons are soon out of date.
-        memory = min(settings.memory, 1 + generation // 4)
+        games = self_play(self.player(), self.settings.lessons.games, dice_seed(rng), self.arena)
         self.watch(games, generation, rng)
+        # The first players change fast, and their lessons are soon out of date.
+        return self._refit(games, min(self.settings.lessons.memory, 1 + generation // 4), rng)
+
+    def front(self, rng: Random) -> Iterator[Player]:
+        """Each size starts from the one before, and the search goes on at that size, on its own games."""
+        settings, pools, lessons = self.settings, self.pools, self.lessons
+        self.pools, self.lessons = {phase: copy(pool) for phase, pool in pools.items()}, dict(lessons)
+        try:
+            for size in sorted((size for size in set(settings.front) if size < settings.max_nodes), reverse=True):
+                for pool, budget in zip(self.pools.values(), self._budgets(size), strict=True):
+                    pool.budget = budget
+                # A small tree's generations are cheap, and each of its choices matters more.
+                for _ in range(round(settings.front_generations * max(1, (500 / size) ** 0.75))):
+                    games = self_play(self.player(), settings.lessons.games, dice_seed(rng), self.arena)
+                    self._refit(games, settings.lessons.memory, rng)
+                yield self.player()
+        finally:
+            self.pools, self.lessons = pools, lessons
+
+    def _budgets(self, nodes: int) -> tuple[int, int]:
+        """For contact and for the race. A small player spends a larger share on the race."""
+        share = self.settings.race_share * max(1, self.settings.max_nodes / nodes) ** 0.2
+        race_nodes = min(max(round(nodes * share), 3), nodes - 3)
+        return nodes - race_nodes, race_nodes
+
+    def _refit(self, games: Games, memory: int, rng: Random) -> dict[str, float]:
+        settings, player, draws = self.settings.lessons, self.player(), numpy_generator(rng)
         for phase, rolls in zip(PHASES, (settings.contact_rolls, settings.race_rolls), strict=True):
             decisions = draw_decisions(games, rolls, draws, race=phase == "race")
             if len(decisions.before):
-                boards, real = _shortlist(decisions, player, settings.plays, draws)
+                boards, real = _shortlist(decisions, player, self.advice(decisions), settings.plays, draws)
                 targets, importance = self.mark(boards, phase, rng)
                 weights = real * importance * self._closeness(targets, real, phase)
                 batch = Lessons(boards, targets, weights, self.language)
@@ -129,10 +160,12 @@ class GeneSearch(Method[S]):
 
 
 def _shortlist(
-    decisions: Decisions, player: Player, plays: int, rng: np.random.Generator
+    decisions: Decisions, player: Player, advised: np.ndarray | None, plays: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The player's best plays of each roll and one of the rest, and which places are real rather than padding."""
     scores = decisions.scores(player)
+    if advised is not None:
+        scores[advised] = np.inf
     # Shuffling equal plays lets a player that knows nothing see a fair sample.
     ranked = np.lexsort((rng.random(len(scores)), -scores, decisions.owner))
     sizes = decisions.plays.sizes
