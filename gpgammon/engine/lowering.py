@@ -16,6 +16,7 @@ from gpgammon.engine.machine import Pointer, call, integer, pointer_to, skip
 from gpgammon.engine.program import (
     ACCUMULATE,
     ACCUMULATE_PRODUCT,
+    ACCUMULATE_TRIPLE,
     ADD,
     ADD_AFFINE,
     ADD_PRODUCT,
@@ -34,6 +35,7 @@ from gpgammon.engine.program import (
     SUB,
     TARGET,
     TERMINAL,
+    TRIPLE,
     A,
     B,
     C,
@@ -193,21 +195,18 @@ def _split_sum(values: _Values, root: int, weights: Pointer, is_term: Pointer, t
 
 @subroutine
 def _fuse(values: _Values, root: int, is_term: Pointer, readers: Pointer) -> None:
-    """Let a sum do the work of a product that nothing else reads."""
-    for value in range(root + 1):
+    """Let a sum or a product do the work of a product that nothing else reads."""
+    for value in range(root, -1, -1):
         row = _row(values, value)
         for field in range(A, B + 1):
-            if row[OP] != ADD or not readers[value]:
+            is_sum = row[OP] == ADD and readers[value] > 0
+            if not (is_sum or (row[OP] == MUL and (readers[value] or is_term[value]))):
                 break
             part, other = row[field], row[A + B - field]
             inner = _row(values, part)
-            if readers[part] == 1 and not is_term[part] and (inner[OP] == MUL or inner[OP] == AFFINE):
-                row[OP], row[A], row[B], row[C] = (
-                    ADD_PRODUCT if inner[OP] == MUL else ADD_AFFINE,
-                    other,
-                    inner[A],
-                    inner[B],
-                )
+            if readers[part] == 1 and not is_term[part] and (inner[OP] == MUL or (is_sum and inner[OP] == AFFINE)):
+                row[OP] = TRIPLE if not is_sum else ADD_PRODUCT if inner[OP] == MUL else ADD_AFFINE
+                row[A], row[B], row[C] = other, inner[A], inner[B]
                 for index in range(2):
                     _numbers(values, value)[index] = _numbers(values, part)[index]
                 readers[part] = 0
@@ -256,8 +255,8 @@ def _emit(
                     free[spare] = out[field]
                     spare += 1
         if is_term[value]:
-            if op == MUL and not readers[value]:
-                out[OP] = ACCUMULATE_PRODUCT
+            if (op == MUL or op == TRIPLE) and not readers[value]:  # noqa: SIM109
+                out[OP] = ACCUMULATE_PRODUCT if op == MUL else ACCUMULATE_TRIPLE
             else:
                 out = skip(code, length * INSTRUCTION_FIELDS)
                 out[OP], out[A] = ACCUMULATE, register_of[value]

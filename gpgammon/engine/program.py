@@ -16,6 +16,8 @@ AFFINE, ACCUMULATE = range(14, 16)
 # Two operations in one pass, rounded as they would be apart: `score += (a * b) * weight`, `a + (b * scale + shift)`
 # and `a + b * c`.
 ACCUMULATE_PRODUCT, ADD_AFFINE, ADD_PRODUCT = range(16, 19)
+# Likewise `a * (b * c)`, and `score += (a * (b * c)) * weight`.
+TRIPLE, ACCUMULATE_TRIPLE = range(19, 21)
 
 # An instruction is a row of int64. A, B and C are registers; OPERAND is a cell or a function's address;
 # NUMBERS is where its constants start.
@@ -108,6 +110,10 @@ def run_program(
             b, c = skip(registers, instruction[B] * LANES), skip(registers, instruction[C] * LANES)
             if op == ACCUMULATE_PRODUCT:
                 score = score + same(given[0]) * (load(a) * load(b))
+            elif op == ACCUMULATE_TRIPLE:
+                score = score + same(given[0]) * (load(a) * (load(b) * load(c)))
+            elif op == TRIPLE:
+                save(out, load(a) * (load(b) * load(c)))
             elif op == ACCUMULATE:
                 score = score + same(given[0]) * load(a)
             elif op == ADD_AFFINE:

@@ -4,6 +4,7 @@ The auto-vectoriser leaves rows of 24 or 88 floats mostly to a scalar remainder,
 differently on each processor. Lengths here must be multiples of `VECTOR_WIDTH`.
 """
 
+from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
@@ -92,6 +93,11 @@ def _fused(builder: Any, a: Any, b: Any, total: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v16f32"), [a, b, total])
 
 
+def _has_wide_registers(context: Any) -> bool:
+    """Without AVX-512 a whole tile's sums do not fit in registers, so it is made in parts. The sums are the same."""
+    return "+avx512f" in context.codegen().magic_tuple()[2]
+
+
 def _wide_place(builder: Any, pointer: Any, *offsets: Any) -> Any:
     for offset in offsets:
         pointer = builder.gep(pointer, [_INDEX(offset) if isinstance(offset, int) else offset])
@@ -105,11 +111,11 @@ def add_tile(_typing: Any, out: Any, a: Any, a_row: Any, a_step: Any, b: Any, wi
     Rows of `out` and of `b` are `width` apart.
     """
 
-    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+    def add_columns(builder: Any, args: Any, halves: tuple[int, ...]) -> None:
         target, left, row_stride, step, right, stride, length = args
         places = {
             (row, half): _wide_place(builder, target, builder.mul(_INDEX(row), stride), half)
-            for row, half in product(range(TILE_ROWS), (0, 16))
+            for row, half in product(range(TILE_ROWS), halves)
         }
         totals = {
             key: cgutils.alloca_once_value(builder, builder.load(place, align=4)) for key, place in places.items()
@@ -117,7 +123,7 @@ def add_tile(_typing: Any, out: Any, a: Any, a_row: Any, a_step: Any, b: Any, wi
         with cgutils.for_range(builder, length) as loop:
             weights = {
                 h: builder.load(_wide_place(builder, right, builder.mul(loop.index, stride), h), align=4)
-                for h in (0, 16)
+                for h in halves
             }
             for (row, half), total in totals.items():
                 offset = builder.add(builder.mul(_INDEX(row), row_stride), builder.mul(loop.index, step))
@@ -125,6 +131,10 @@ def add_tile(_typing: Any, out: Any, a: Any, a_row: Any, a_step: Any, b: Any, wi
                 builder.store(_fused(builder, value, weights[half], builder.load(total)), total)
         for key, place in places.items():
             builder.store(builder.load(totals[key]), place, align=4)
+
+    def build(context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        for halves in [(0, 16)] if _has_wide_registers(context) else [(0,), (16,)]:
+            add_columns(builder, args, halves)
 
     return types.void(out, a, types.int64, types.int64, b, types.int64, types.int64), build
 
@@ -136,21 +146,28 @@ def add_dots(_typing: Any, out: Any, width: Any, left: Any, right: Any, start: A
     The stretch is a multiple of 16 long. Each sum is made in one order, wherever in the tile it falls.
     """
 
-    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        def arrays(addresses: Any) -> list[Any]:
-            found = (builder.load(builder.gep(addresses, [_INDEX(index)])) for index in range(4))
-            return [builder.inttoptr(address, ir.FloatType().as_pointer()) for address in found]
+    def add_block(builder: Any, args: Any, rows: Sequence[int], columns: Sequence[int]) -> None:
+        def arrays(addresses: Any, indices: Sequence[int]) -> dict[int, Any]:
+            found = {index: builder.load(builder.gep(addresses, [_INDEX(index)])) for index in indices}
+            return {index: builder.inttoptr(address, ir.FloatType().as_pointer()) for index, address in found.items()}
 
-        sides = arrays(args[2]), arrays(args[3])
-        totals = {key: cgutils.alloca_once_value(builder, _WIDE(None)) for key in product(range(4), repeat=2)}
+        sides = arrays(args[2], rows), arrays(args[3], columns)
+        totals = {key: cgutils.alloca_once_value(builder, _WIDE(None)) for key in product(rows, columns)}
         with cgutils.for_range_slice(builder, args[4], args[5], _INDEX(16)) as (index, _):
-            a, b = ([builder.load(_wide_place(builder, each, index), align=4) for each in side] for side in sides)
+            a, b = (
+                {key: builder.load(_wide_place(builder, each, index), align=4) for key, each in side.items()}
+                for side in sides
+            )
             for (row, column), total in totals.items():
                 builder.store(_fused(builder, a[row], b[column], builder.load(total)), total)
         for (row, column), total in totals.items():
             place = builder.gep(args[0], [builder.add(builder.mul(_INDEX(row), args[1]), _INDEX(column))])
             gained = builder.fpext(_sum_of_lanes(builder, builder.load(total)), ir.DoubleType())
             builder.store(builder.fadd(builder.load(place), gained), place)
+
+    def build(context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        for rows, columns in product([range(4)] if _has_wide_registers(context) else [(0, 1), (2, 3)], repeat=2):
+            add_block(builder, args, rows, columns)
 
     return types.void(out, types.int64, left, right, types.int64, types.int64), build
 
