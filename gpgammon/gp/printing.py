@@ -30,11 +30,11 @@ def gloss(node: Node) -> str:
     """A query's location as a backgammon player would say it; nothing for other nodes."""
     if node.location is None:
         return ""
-    point, owner = (
-        node.definition.point(node.location),
-        "own" if node.definition.side == "player" else "enemy's",
-    )
-    return f"{owner} " + {0: "checkers off", 25: "bar"}.get(point, f"{point}-point")
+    return point_name(node.definition.side == "player", node.definition.point(node.location))
+
+
+def point_name(is_own: bool, point: int) -> str:
+    return ("own " if is_own else "enemy's ") + {0: "checkers off", 25: "bar"}.get(point, f"{point}-point")
 
 
 def word(node: Node) -> str:

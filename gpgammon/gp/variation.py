@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
+from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.language import Language
 from gpgammon.gp.nodes import LOCATIONS, Boolean, Float, Node, Phase
 from gpgammon.gp.tree import Tree
@@ -58,8 +58,8 @@ def crossover(one: Tree, other: Tree, limits: Limits, rng: Random) -> tuple[Tree
         if len(sites):
             span, other_span = one.searchSubtree(site), other.searchSubtree(_pick(sites, rng))
             children = (
-                _graft(one, span, other, other_span, limits),
-                _graft(other, other_span, one, span, limits),
+                graft(one, span, other, other_span, limits),
+                graft(other, other_span, one, span, limits),
             )
             if any(children):
                 return children[0] or one, children[1] or other
@@ -95,19 +95,6 @@ def mutate_erc(tree: Tree, constant_sigma: float, location_sigma: float, rng: Ra
     return tree.spliced(span, Tree(map(nudged, tree[span]), language))
 
 
-def add_term(tree: Tree, phase: Phase, limits: Limits, rng: Random) -> Tree:
-    """Add a leaf, times a new constant of either sign, to one term of the sum at the root. Nothing is taken away."""
-    language, start = tree.language, 0
-    while tree[start].definition in (ADD, SUB):
-        start = rng.choice((start + 1, tree.searchSubtree(start + 1).stop))
-    span, leaves = tree.searchSubtree(start), language.choices[phase, Float].leaves
-    # Leaves differ in scale, and so do trees, so the weight is drawn evenly over orders of magnitude.
-    weight = max(map(abs, language.constants)) * 10 ** rng.uniform(-2.3, 0)
-    term = [language.node(MUL), language.constant(weight), language.draw(rng.choice(leaves[1:] or leaves), rng)]
-    wider = Tree([language.node(rng.choice((ADD, SUB))), *tree[span], *term], language)
-    return _graft(tree, span, wider, slice(0, len(wider)), limits) or tree
-
-
 def _crossover_sites(tree: Tree) -> np.ndarray:
     return np.flatnonzero(tree.language.arities[tree.codes]) if len(tree) > 1 else np.zeros(1, int)
 
@@ -116,7 +103,7 @@ def _pick(sites: np.ndarray, rng: Random) -> int:
     return int(sites[rng.randrange(len(sites))])
 
 
-def _graft(host: Tree, span: slice, donor: Tree, taken: slice, limits: Limits) -> Tree | None:
+def graft(host: Tree, span: slice, donor: Tree, taken: slice, limits: Limits) -> Tree | None:
     if len(host) - (span.stop - span.start) + (taken.stop - taken.start) > limits.nodes:
         return None
     grafted = donor.outline.levels[taken]

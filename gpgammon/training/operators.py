@@ -9,7 +9,7 @@ import numpy as np
 from deap import gp
 
 from gpgammon.errors import GpgammonError, quoted
-from gpgammon.gp import variation
+from gpgammon.gp import terms, variation
 from gpgammon.gp.deap_border import checked_tree, deap_tree
 from gpgammon.gp.deap_nodes import DeapSet
 from gpgammon.gp.language import Language
@@ -53,7 +53,13 @@ def mutate_erc(tree: Tree, site: Site) -> tuple[Tree, ...]:
 @built_in.mutation("add-term")
 @native
 def add_term(tree: Tree, site: Site) -> tuple[Tree, ...]:
-    return (variation.add_term(tree, site.phase, site.limits, site.rng),)
+    return (terms.add_term(tree, site.phase, site.limits, site.rng),)
+
+
+@built_in.crossover("blend")
+@native
+def blend(one: Tree, other: Tree, site: Site) -> tuple[Tree, ...]:
+    return (terms.blend(one, other, site.phase, site.settings.blend_sigma, site.limits, site.rng),)
 
 
 built_in.crossover("deap-one-point")(gp.cxOnePoint)

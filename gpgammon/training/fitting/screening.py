@@ -40,5 +40,5 @@ def promising_products(
         spread = squares - 2 * (a[:, 0] * a[:, 1]) @ (b[:, 0] * b[:, 1]).T
         merit = np.nan_to_num(np.where(spread > 1e-4 * squares, pulls**2 / (spread + 1e-3 * squares), 0), posinf=0)
     best = np.argsort(-merit, axis=1, kind="stable")[:, :_LEAVES_FOR_A_PARENT]
-    pairs = sorted(((-merit[row, column], row, column) for row in range(len(parents)) for column in best[row]))
+    pairs = sorted((-merit[row, column], row, column) for row in range(len(parents)) for column in best[row])
     return [(parents[row], leaves[column]) for worth, row, column in pairs[:count] if worth < 0]

@@ -32,6 +32,7 @@ class TreeSettings(Schema):
     contact_chance: Chance = 0.70
     constant_sigma: float = Field(0.3, ge=0, le=1e6)
     location_sigma: float = Field(0.4, ge=0, le=100)
+    blend_sigma: float = Field(0.3, ge=0, le=100)
     min_initial_levels: int = Field(3, ge=1, le=MAX_LEVELS)
     max_initial_levels: int = Field(6, ge=1, le=MAX_LEVELS)
     mutation_levels: int = Field(4, ge=1, le=MAX_LEVELS)
