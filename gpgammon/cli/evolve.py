@@ -144,8 +144,9 @@ def _run_all(folder: Path, primitives: list[Path] | None, **options: Any) -> Non
 
 
 def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
-    from gpgammon.cli.show import describe
+    from gpgammon.experiment.folder import FRONT, read_front
     from gpgammon.gp.formula import infix
+    from gpgammon.players.description import describe
     from gpgammon.players.trees import TreePlayer, simplified, trees_of
 
     say()
@@ -158,6 +159,10 @@ def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
         say()
     say(f"The champion is {describe(run.champion)}, from {run.games:,} games in {run.seconds:,.0f} s.")
     say(f"It {result_sentence(run.result)}.", "bold")
+    if front := read_front(run.folder):
+        say(f"\nThe best of each size, in {run.folder / FRONT}:\n")
+        rows = ((file.name, f"{r['win_rate']:.1%}", percent_range((r["low"], r["high"]))) for file, r in front)
+        say_table(("player", "wins", "95% interval"), rows)
     say("\nNext:")
     for words in (
         ("show", run.folder, *["--simplify"] * is_tree),

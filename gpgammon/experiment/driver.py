@@ -1,6 +1,7 @@
 """The one loop that drives every method: budget, benchmarks, history, checkpoints and the report."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean
@@ -8,6 +9,7 @@ from statistics import fmean
 from gpgammon.analysis.comparison import play_match
 from gpgammon.analysis.curves import plot_curves
 from gpgammon.analysis.figures import rendered
+from gpgammon.analysis.front import measure_front, write_front
 from gpgammon.engine.arena import Arena
 from gpgammon.engine.clock import working_seconds
 from gpgammon.errors import GpgammonError
@@ -26,6 +28,8 @@ from gpgammon.version import __version__
 
 # A generation that takes this long is saved at once, so that Ctrl-C need not wait for the next.
 _LONG_SECONDS = 4
+# Between checkpoints, the history and the champion are written this often for those who watch.
+_SHOWN_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Driver:
 
     def train(self, on_progress: Callable[[Progress], None] | None) -> None:
         """Run to the end of the budget, a signal or an error, and save as much as is sound."""
-        last_save = last_step = working_seconds()
+        last_save = last_step = last_shown = working_seconds()
         is_sound = True
         try:
             while self._done() < 1:
@@ -77,6 +81,9 @@ class Driver:
                 if is_due and self.is_kept:
                     self._save()
                     last_save = now
+                elif self.is_kept and reports[0].benchmark and now - last_shown >= _SHOWN_SECONDS:
+                    self._publish(self.state)
+                    last_shown = now
                 if on_progress:
                     on_progress(self._progress())
         except (Stop, GpgammonError):
@@ -96,10 +103,16 @@ class Driver:
         assert state.champion is not None
         champion = from_data(state.champion.player, CHAMPION_FILE)
         champion.name = str(self.folder)
-        opponent, arena = self.recipe.named[benchmark.opponent], Arena(workers, self.settings.ties)
-        result = play_match(champion, opponent, benchmark.final_games, derive_seed(self.settings.seed, "final"), arena)
+        opponent = self.recipe.named[benchmark.opponent]
+        arena = Arena(workers, self.settings.ties)
+        fresh = opponent, benchmark.final_games, derive_seed(self.settings.seed, "final"), arena
+        result = play_match(champion, *fresh)
 
         self._publish(state)
+        if getattr(self.settings, "front", None):
+            players = [copy(champion), *self.world.front(state.generation)]
+            front = measure_front(self.folder.resolve().name, players, *fresh)
+            write_front(front, self.folder / files.FRONT, self.folder / files.FRONT_TABLE, self.is_kept)
         if self.is_kept:
             curve = files.curve_of(self.folder.resolve().name, self.settings, state.history)
             publish(self.folder / files.PLOT, rendered(plot_curves([curve]), "png"))

@@ -33,6 +33,7 @@ REPORT = "report.json"
 PLOT = "progress.png"
 SUMMARY = "summary.json"
 SNAPSHOTS = "snapshots"
+FRONT, FRONT_TABLE = "front", "front.csv"
 FAILURE = "failure.txt"
 SWEEP = "sweep.json"
 _LOCK = ".lock"
@@ -166,7 +167,8 @@ def curve_of(label: str, settings: Settings, history: Sequence[Row]) -> Curve:
 def read_history(run: Path) -> list[dict[str, float]]:
     """With the clock's seconds in each row. It is empty before the first checkpoint."""
     history, clock = (
-        _read_table(path) if path.exists() else [] for path in (latest(run / HISTORY), latest(run / CLOCK))
+        _read_table(path, "generation") if path.exists() else []
+        for path in (latest(run / HISTORY), latest(run / CLOCK))
     )
     times = {row["generation"]: row for row in clock}
     return [{**row, **times.get(row["generation"], {})} for row in history]
@@ -183,7 +185,14 @@ def read_curves(folder: Path) -> list[Curve]:
     return curves
 
 
-def _read_table(path: Path) -> list[dict[str, float]]:
+def read_front(run: Path) -> list[tuple[Path, dict[str, float]]]:
+    """Each size's player file and figures, the smallest first. Empty if the run kept no front."""
+    table = latest(run / FRONT_TABLE)
+    rows = _read_table(table, "nodes", "win_rate", "low", "high") if table.exists() else []
+    return [(run / FRONT / f"nodes-{row['nodes']:.0f}.json", row) for row in sorted(rows, key=lambda r: r["nodes"])]
+
+
+def _read_table(path: Path, *needed: str) -> list[dict[str, float]]:
     lines = read_text(path, _MAX_TABLE_BYTES).splitlines()
     # A spreadsheet may have saved it again, with its own separator and decimal commas.
     header = next((line for line in lines if line.strip()), "")
@@ -196,12 +205,12 @@ def _read_table(path: Path) -> list[dict[str, float]]:
         elif any(cells):
             row = {}
             for column, cell in zip(columns, cells, strict=False):
-                if cell and column:
+                if cell and column not in ("", "file"):
                     row[column] = _number(
                         cell if separator == "," else cell.replace(",", "."), f"{path}, line {number}"
                     )
-            if "generation" not in row:
-                raise GpgammonError(f"{path}, line {number}: there is no generation")
+            if missing := [column for column in needed if column not in row]:
+                raise GpgammonError(f"{path}, line {number}: there is no {missing[0]}")
             rows.append(row)
     return rows
 

@@ -10,6 +10,7 @@ from gpgammon.analysis.comparison import play_match
 from gpgammon.engine.arena import Arena, Meter
 from gpgammon.experiment.recipe import Recipe, received
 from gpgammon.players.formats import to_data
+from gpgammon.players.player import Player
 from gpgammon.training.matches import running_parts
 from gpgammon.training.method import Data, derive_seed
 from gpgammon.training.migration import destinations
@@ -70,6 +71,12 @@ class Island:
         best = max(range(len(players)), key=lambda index: results[index].score_share)
         player = {**to_data(players[best]), "learned_from": self.method.learned_from()}
         return Benchmark(results[0].win_rate, results[best].win_rate, results[best].score_share, player)
+
+    def front(self, generation: int) -> list[Player]:
+        players = list(self.method.front(Random(self._seed("front", generation))))
+        for player in players:
+            player.learned_from = self.method.learned_from()
+        return players
 
     def state(self) -> str:
         return json.dumps(self.method.save())

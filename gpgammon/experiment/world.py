@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
-from gpgammon.engine.arena import METER
+from gpgammon.engine.arena import METER, available_cores
 from gpgammon.experiment.executors import Executor
 from gpgammon.experiment.island import Benchmark, Island, Report, Task, advance_island, benchmark_island, warm_up
-from gpgammon.experiment.recipe import Recipe
+from gpgammon.experiment.recipe import Recipe, received
+from gpgammon.players.player import Player
 from gpgammon.training.method import Data
 
 R = TypeVar("R")
@@ -18,6 +19,8 @@ class World(Protocol):
     def advance(self, generation: int, arrivals: list[list[Data]]) -> list[Report]: ...
 
     def benchmark(self, generation: int) -> list[Benchmark]: ...
+
+    def front(self, generation: int) -> list[Player]: ...
 
     def states(self) -> list[str]: ...
 
@@ -38,6 +41,9 @@ class LocalWorld:
 
     def benchmark(self, generation: int) -> list[Benchmark]:
         return [island.benchmark(generation) for island in self.islands]
+
+    def front(self, generation: int) -> list[Player]:
+        return self.islands[0].front(generation)
 
     def states(self) -> list[str]:
         return [island.state() for island in self.islands]
@@ -64,6 +70,9 @@ class RemoteWorld:
 
     def benchmark(self, generation: int) -> list[Benchmark]:
         return self._run(benchmark_island, generation, [[] for _ in self._seconds])
+
+    def front(self, generation: int) -> list[Player]:
+        return Island(received(self.recipe), 0, self._states[0], available_cores()).front(generation)
 
     def states(self) -> list[str]:
         return self._states

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.players.encoding import board_inputs
-from gpgammon.players.networks import Shape
+from gpgammon.players.networks import OUTPUT_WORTH, GraphPlayer, NetworkPlayer, NeuralPlayer, Shape
 
 
 class Pass(NamedTuple):
@@ -16,6 +16,24 @@ class Pass(NamedTuple):
 def inputs_of(shape: Shape, boards: np.ndarray, race: bool = False) -> np.ndarray:
     board = board_inputs(boards, shape.inputs, race)
     return np.hstack([board, shape.senses.inputs(boards)]) if shape.senses else board
+
+
+def network_inputs(player: NeuralPlayer, boards: np.ndarray, race: bool) -> np.ndarray:
+    return inputs_of(Shape(player.inputs, 0, senses=player.senses), boards, race)
+
+
+def network_scores(player: NeuralPlayer, inputs: np.ndarray) -> np.ndarray:
+    """As `rank` reports them."""
+    if isinstance(player, NetworkPlayer):
+        outputs = forward(player.shape, player.weights, inputs).outputs
+        return outputs @ OUTPUT_WORTH - 1 if player.outputs > 1 else outputs[:, 0]
+    assert isinstance(player, GraphPlayer)
+    from_inputs, from_units, _ = player.wiring()
+    sums = inputs @ from_inputs[:-1] + from_inputs[-1]
+    units = logistic(sums)
+    for unit, weights in enumerate(from_units, sums.shape[1] - len(from_units)):
+        units[:, unit] = logistic(sums[:, unit] + units @ weights)
+    return units[:, -1]
 
 
 def logistic(sums: np.ndarray) -> np.ndarray:

@@ -132,7 +132,7 @@ class NetworkPlayer(NeuralPlayer):
 
 
 class GraphPlayer(NeuralPlayer):
-    """Nodes are numbered: inputs, terminals, then units. A link runs to a higher number; the last unit is the output."""
+    """Nodes are numbered: inputs, terminals, then units. Links run to higher numbers. The last unit is the output."""
 
     def __init__(
         self, inputs: int, biases: list[float], links: list[tuple[int, int, float]], senses: Senses | None = None

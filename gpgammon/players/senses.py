@@ -27,7 +27,7 @@ class Senses:
 
     @classmethod
     def of(cls, language: Language) -> "Senses":
-        """Every terminal of a set, scaled to vary about as much as the board's inputs. Queries would only repeat those."""
+        """Every terminal of a set, scaled to vary about as much as the board's inputs. Queries only repeat those."""
         names = [definition.name for definition in language.definitions if definition.role == "terminal"]
         values = cls(language, [Sense(name, 0, 1) for name in names]).values(probe_boards())
         entries = []

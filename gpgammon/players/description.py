@@ -1,0 +1,19 @@
+"""What a player is, in a phrase."""
+
+from gpgammon.players.lookahead import LookaheadPlayer
+from gpgammon.players.networks import GraphPlayer, NetworkPlayer
+from gpgammon.players.player import Player
+from gpgammon.players.trees import TreePlayer
+
+
+def describe(player: Player) -> str:
+    if isinstance(player, TreePlayer):
+        return f"two trees of {player.size:,} nodes in all"
+    if isinstance(player, LookaheadPlayer):
+        return f"{describe(player.network)}, looking {player.plies} roll(s) ahead"
+    if isinstance(player, NetworkPlayer):
+        return f"a {player.shape}, with {player.size:,} weights"
+    if isinstance(player, GraphPlayer):
+        hidden, links = len(player.biases) - 1, len(player.links)
+        return f"a graph network of {player.first_unit} inputs, {hidden} hidden units and {links:,} links"
+    return (type(player).__doc__ or "").rstrip(".")
