@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from gpgammon.analysis.inspection import inspect
     from gpgammon.analysis.league import league
     from gpgammon.analysis.pruning import prune
+    from gpgammon.analysis.reasons import explain
+    from gpgammon.analysis.rollouts import rollout
     from gpgammon.deap_tools import deap_sets
     from gpgammon.errors import GpgammonError
     from gpgammon.experiment.driver import Progress
@@ -49,6 +51,7 @@ __all__ = [
     "compare",
     "deap_sets",
     "evolve",
+    "explain",
     "formula",
     "from_deap",
     "hint",
@@ -63,6 +66,7 @@ __all__ = [
     "plot",
     "prune",
     "resume",
+    "rollout",
     "save_player",
     "score_positions",
     "simplify",
@@ -79,6 +83,8 @@ _HOMES = {
     "analysis.inspection": ("inspect",),
     "analysis.league": ("league",),
     "analysis.pruning": ("prune",),
+    "analysis.reasons": ("explain",),
+    "analysis.rollouts": ("rollout",),
     "deap_tools": ("deap_sets",),
     "errors": ("GpgammonError",),
     "experiment.driver": ("Progress",),

@@ -7,7 +7,8 @@ from samples import decisions, position
 from gpgammon import GpgammonError, Position, load_player
 from gpgammon.engine.dice import game_dice
 from gpgammon.interop.ids import read_dice, read_position
-from gpgammon.interop.notation import moves_by_play, read_play, write_moves, write_play
+from gpgammon.interop.notation import read_play, write_moves, write_play
+from gpgammon.interop.steps import moves_by_play
 
 OPENING = Position.opening()
 

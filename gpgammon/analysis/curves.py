@@ -44,7 +44,7 @@ def plot_curves(curves: Sequence[Curve], x: str = "games", log: bool = False, si
             lines.append(line)
             labels.append(f"{label} ({band})" if band else label)
             if sizes and group[0].is_tree:
-                grid, size = _on_one_grid(group, x, "size")
+                grid, size = on_one_grid(group, x, "size")
                 panels[1].plot(grid, size.mean(axis=0), **style)
         panels[0].axhline(0.5, color="grey", linewidth=0.8, linestyle=":")
         panels[0].set_ylabel("wins against " + " or ".join(dict.fromkeys(curve.opponent for curve in curves)))
@@ -62,7 +62,7 @@ def plot_curves(curves: Sequence[Curve], x: str = "games", log: bool = False, si
 
 def _draw_strength(panel: Any, group: Sequence[Curve], x: str, style: dict[str, str], banded: bool) -> tuple[Any, str]:
     """Draws a line and its band. Returns the line, and what the band shows if that is not a 95% interval."""
-    grid, rates = _on_one_grid(group, x, "win_rate")
+    grid, rates = on_one_grid(group, x, "win_rate")
     mean, band = rates.mean(axis=0), ""
     if len(group) > 1:
         low, high, band = rates.min(axis=0), rates.max(axis=0), f"range of {len(group)} seeds"
@@ -79,7 +79,7 @@ def _draw_strength(panel: Any, group: Sequence[Curve], x: str, style: dict[str, 
     return panel.plot(grid, mean, marker="." if len(grid) < 12 else "", linewidth=1.3, **style)[0], band
 
 
-def _on_one_grid(group: Sequence[Curve], x: str, name: str) -> tuple[np.ndarray, np.ndarray]:
+def on_one_grid(group: Sequence[Curve], x: str, name: str) -> tuple[np.ndarray, np.ndarray]:
     """A row of values for each run, at the points of the shortest."""
     columns = [curve.column(x, name) for curve in group]
     grid = min((xs for xs, _ in columns), key=lambda xs: xs[-1] if len(xs) else 0)

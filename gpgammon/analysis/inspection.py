@@ -16,16 +16,15 @@ from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import Node, Phase
 from gpgammon.gp.printing import gloss
 from gpgammon.gp.simplify import simplify
-from gpgammon.gp.tree import Tree, split_sum
+from gpgammon.gp.tree import Tree
 from gpgammon.players.decisions import Decisions, draw_decisions, self_play
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, trees_of, with_tree
-from gpgammon.position import Position, board_of
 from gpgammon.tables import html_table
 from gpgammon.training.method import derive_seed
 
-_SAMPLE_GAMES = 600
+SAMPLE_GAMES = 600
 _SAMPLE_ROLLS = 6000
 
 
@@ -73,7 +72,10 @@ def worth_row(worth: Worth, prefix: str = "") -> tuple[object, ...]:
 def inspect(player: PlayerLike, *, games: int = 1000, seed: int = 0, workers: int | None = None) -> Inspection:
     """What a player is made of, what each part is worth, and what it values on the board."""
     check_match(games, seed)
-    player, arena = load_player(player), arena_for(workers)
+    return inspect_in(arena_for(workers), load_player(player), games, seed)
+
+
+def inspect_in(arena: Arena, player: Player, games: int, seed: int, locations: bool = True) -> Inspection:
     contact = sample_decisions(player, "contact", seed, arena)
     found = Inspection(player.name, {}, {}, {}, board_map(player, contact))
     if isinstance(player, TreePlayer):
@@ -81,7 +83,8 @@ def inspect(player: PlayerLike, *, games: int = 1000, seed: int = 0, workers: in
             decisions = contact if phase == "contact" else sample_decisions(player, phase, seed, arena)
             found.anatomy[phase] = anatomy(tree)
             found.terminals[phase] = knock_outs(player, phase, by_terminal, decisions, games, seed, arena)
-            found.locations[phase] = knock_outs(player, phase, by_location, decisions, games, seed, arena)
+            if locations:
+                found.locations[phase] = knock_outs(player, phase, by_location, decisions, games, seed, arena)
     return found
 
 
@@ -98,7 +101,7 @@ def anatomy(tree: Tree) -> Anatomy:
 
 
 def sample_decisions(player: Player, phase: Phase, seed: int, arena: Arena) -> Decisions:
-    games = self_play(player, _SAMPLE_GAMES, derive_seed(seed, "sample"), arena)
+    games = self_play(player, SAMPLE_GAMES, derive_seed(seed, "sample"), arena)
     return draw_decisions(games, _SAMPLE_ROLLS, np.random.default_rng(seed), race=phase == "race")
 
 
@@ -140,12 +143,3 @@ def knock_outs(
         result = play_match(player, maimed, games, seed, arena)
         found.append(Worth(name, uses, changed, result.points_per_game, result.points_per_game_ci))
     return sorted(found, key=lambda worth: (-worth.points_lost, -worth.changed_moves))
-
-
-def deciding_terms(player: TreePlayer, phase: Phase, best: Position, second: Position) -> list[tuple[float, Tree]]:
-    """The terms of the tree's sum on which two successors differ, each with how much it favours the first."""
-    tree = trees_of(player)[phase]
-    columns = Columns(np.array([board_of(after.swapped()) for after in (best, second)]), tree.language)
-    with np.errstate(all="ignore"):
-        margins = [(float(weight * np.subtract(*columns.of(term))), term) for weight, term in split_sum(tree)]
-    return sorted((entry for entry in margins if abs(entry[0]) > 0), key=lambda entry: -abs(entry[0]))

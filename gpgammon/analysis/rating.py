@@ -6,7 +6,8 @@ import numpy as np
 
 from gpgammon.analysis.statistics import Interval, Z, clustered_error
 from gpgammon.engine.arena import Arena
-from gpgammon.interop.notation import moves_by_play, write_play
+from gpgammon.interop.notation import write_play
+from gpgammon.interop.steps import moves_by_play
 from gpgammon.players.decisions import Decisions, draw_decisions, self_play
 from gpgammon.players.player import Player
 from gpgammon.position import positions_of

@@ -36,6 +36,10 @@ def win_interval(wins: np.ndarray) -> Interval:
     """Wilson's interval, for the number of independent games that the pairs are worth."""
     rate, error = float(wins.mean()), paired_error(wins)
     samples = rate * (1 - rate) / error**2 if 0 < error < math.inf else math.ceil(len(wins) / 2)
+    return wilson_interval(rate, samples)
+
+
+def wilson_interval(rate: float, samples: float) -> Interval:
     centre = (rate + Z**2 / (2 * samples)) / (1 + Z**2 / samples)
     half = Z * math.sqrt(rate * (1 - rate) / samples + Z**2 / (4 * samples**2)) / (1 + Z**2 / samples)
     return max(0.0, min(rate, centre - half)), min(1.0, max(rate, centre + half))
@@ -46,8 +50,8 @@ def points_interval(points: np.ndarray) -> Interval:
     return max(-3.0, mean - half), min(3.0, mean + half)
 
 
-def mean_interval(values: Sequence[float]) -> Interval:
-    """For a few independent figures, such as the results of several seeds."""
+def mean_interval(values: Sequence[float] | np.ndarray) -> Interval:
+    """For independent figures, such as the results of several seeds."""
     mean = float(np.mean(values))
     half = student_t(len(values) - 1) * float(np.std(values, ddof=1)) / math.sqrt(len(values))
     return mean - half, mean + half

@@ -27,7 +27,7 @@ def inspect(
     from gpgammon.analysis import inspection
     from gpgammon.analysis.board_map import draw_board_map
     from gpgammon.analysis.figures import check_picture_path, save_picture
-    from gpgammon.cli.show import describe
+    from gpgammon.players.description import describe
     from gpgammon.players.loading import load_player
 
     check_picture_path(picture)

@@ -20,6 +20,7 @@ class Format(StrEnum):
     PYTHON = "python"
     LATEX = "latex"
     DOT = "dot"
+    THEMES = "themes"
 
 
 def show(
@@ -36,6 +37,7 @@ def show(
     from gpgammon.analysis.figures import check_picture_path, save_picture
     from gpgammon.exports.graphs import draw_trees
     from gpgammon.exports.text import formula
+    from gpgammon.players.description import describe
     from gpgammon.players.loading import load_player
     from gpgammon.players.trees import TreePlayer, as_tree, simplified, trees_of
 
@@ -49,17 +51,18 @@ def show(
     if picture:
         with working("Drawing"):
             save_picture(draw_trees(trees_of(player)), picture)
-    if form == Format.INFIX:
+    if form in (Format.INFIX, Format.THEMES):
         say(f"# {player.name}: {describe(player)}{'; simplified' * simplify}", "bright_black")
         if player.learned_from:
             say(f"# learned from {' '.join(player.learned_from.split())}", "bright_black")
         say()
-    (say_formula if form in (Format.INFIX, Format.TREE) else print)(formula(player, form.value))
+    (say_formula if form in (Format.INFIX, Format.TREE, Format.THEMES) else print)(formula(player, form.value))
 
 
 def players() -> None:
     """List the built-in players."""
     prepare()
+    from gpgammon.players.description import describe
     from gpgammon.players.loading import built_in_names, load_player
 
     loaded = [load_player(name) for name in built_in_names() if name != "gnubg"]
@@ -68,24 +71,8 @@ def players() -> None:
     say_table(("name", "what it is", "learned from"), rows, left=(0, 1, 2))
 
 
-def describe(player: "Player") -> str:
-    from gpgammon.players.lookahead import LookaheadPlayer
-    from gpgammon.players.networks import GraphPlayer, NetworkPlayer
-    from gpgammon.players.trees import TreePlayer
-
-    if isinstance(player, TreePlayer):
-        return f"two trees of {player.size:,} nodes in all"
-    if isinstance(player, LookaheadPlayer):
-        return f"{describe(player.network)}, looking {player.plies} roll(s) ahead"
-    if isinstance(player, NetworkPlayer):
-        return f"a {player.shape}, with {player.size:,} weights"
-    if isinstance(player, GraphPlayer):
-        hidden, links = len(player.biases) - 1, len(player.links)
-        return f"a graph network of {player.first_unit} inputs, {hidden} hidden units and {links:,} links"
-    return (type(player).__doc__ or "").rstrip(".")
-
-
 def _summarise(player: "Player") -> None:
+    from gpgammon.players.description import describe
     from gpgammon.players.networks import NeuralPlayer
     from gpgammon.training.strategy import numbers_of
 

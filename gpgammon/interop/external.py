@@ -7,7 +7,8 @@ from contextlib import suppress
 
 from gpgammon.errors import GpgammonError
 from gpgammon.interop.fibs import read_board_line
-from gpgammon.interop.notation import moves_by_play, write_moves
+from gpgammon.interop.notation import write_moves
+from gpgammon.interop.steps import moves_by_play
 from gpgammon.players.player import Player
 
 MAX_LINE_BYTES = 4096

@@ -60,6 +60,16 @@ def read_position(text: str) -> Pasted:
     raise GpgammonError(f"there is no position in {quoted(text)}. {_FORMS}")
 
 
+def write_xgid(position: Position, dice: Dice) -> str:
+    """As a money game without a cube, with the side on roll at the bottom."""
+    bottom, top = (0, *position.player), (*reversed(position.enemy), 0)
+    letters = (
+        chr(ord("A") + own - 1) if own else chr(ord("a") + other - 1) if other else "-"
+        for own, other in zip(bottom, top, strict=True)
+    )
+    return f"XGID={''.join(letters)}:0:0:1:{max(dice)}{min(dice)}:0:0:0:0:10"
+
+
 def _marked_positions(text: str) -> Iterator[Pasted]:
     for match in list(_XGID.finditer(text)) or _BARE_XGID.finditer(text):
         yield _xgid(*match.groups())

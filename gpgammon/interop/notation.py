@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from gpgammon.engine.board import BAR, OFF
 from gpgammon.errors import GpgammonError, quoted
+from gpgammon.interop.steps import Move, dice_to_play, moved, moves_by_play, obstacle
 from gpgammon.position import Dice, Position
 
 _NAMES = {BAR: "bar", OFF: "off"}
@@ -22,25 +22,6 @@ _LOG_HABITS = (
     (r"(?<=\d)(x|\s+\*)", "*"),
     (r"[;.!?]", " "),
 )
-
-Sides = tuple[tuple[int, ...], tuple[int, ...]]
-
-
-class Move(NamedTuple):
-    """One checker moved by one die."""
-
-    source: int
-    target: int
-    hits: bool
-
-
-def moves_by_play(position: Position, dice: Dice) -> dict[Position, list[Move]]:
-    """For each successor, one way to reach it a die at a time. The engine decides what is legal."""
-    ways: dict[Sides, list[Move]] = {}
-    for sides, moves in _sequences((position.player, position.enemy), dice):
-        if len(moves) > len(ways.get(sides, ())):
-            ways[sides] = moves
-    return {after: ways[after.enemy, after.player] for after in position.successors(dice)}
 
 
 def write_play(moves: Sequence[Move]) -> str:
@@ -129,57 +110,10 @@ def _parse(text: str) -> tuple[list[tuple[int, int]], set[int]]:
     return sorted(legs, reverse=True), starred
 
 
-def _dice_to_play(dice: Dice) -> list[tuple[int, ...]]:
-    return [dice * 2] if dice[0] == dice[1] else [(max(dice), min(dice)), (min(dice), max(dice))]
-
-
-def _obstacle(sides: Sides, source: int, die: int) -> str:
-    """Why a checker cannot move by a die, or nothing if it can."""
-    player, enemy = sides
-    if not player[source - 1]:
-        return f"you have no checker on {'the bar' if source == BAR else source}"
-    if player[BAR - 1] and source != BAR:
-        return "you must enter from the bar first"
-    if source > die:
-        return f"{source - die} is blocked" if enemy[BAR - 1 - (source - die)] > 1 else ""
-    if any(player[6:]):
-        return "you can bear off only when all your checkers are home"
-    return (
-        f"a {die} bears off from {source} only if you have no checker further back"
-        if source < die and any(player[source:])
-        else ""
-    )
-
-
-def _moved(sides: Sides, source: int, die: int) -> tuple[Sides, Move]:
-    (player, enemy), target = map(list, sides), max(source - die, OFF)
-    player[source - 1] -= 1
-    hits = target != OFF and enemy[BAR - 1 - target] == 1
-    if target != OFF:
-        player[target - 1] += 1
-    if hits:
-        enemy[BAR - 1 - target], enemy[BAR - 1] = 0, enemy[BAR - 1] + 1
-    return (tuple(player), tuple(enemy)), Move(source, target, hits)
-
-
-def _sequences(start: Sides, dice: Dice) -> Iterator[tuple[Sides, list[Move]]]:
-    def extend(
-        sides: Sides, left: tuple[int, ...], ceiling: int, moves: list[Move]
-    ) -> Iterator[tuple[Sides, list[Move]]]:
-        yield sides, moves
-        for source in range(ceiling if left else 0, 0, -1):
-            if sides[0][source - 1] and not _obstacle(sides, source, left[0]):
-                after, move = _moved(sides, source, left[0])
-                yield from extend(after, left[1:], source, [*moves, move])
-
-    for order in _dice_to_play(dice):
-        yield from extend(start, order, BAR, [])
-
-
 def _why_illegal(position: Position, dice: Dice, legs: list[tuple[int, int]], playable: int) -> str:
     """Try the legs with the dice in each order, and report on the attempt that got furthest."""
     attempts = []
-    for order in _dice_to_play(dice):
+    for order in dice_to_play(dice):
         sides, left, reason = (position.player, position.enemy), list(order), ""
         for source, target in legs:
             sums = [sum(left[: used + 1]) for used in range(len(left))]
@@ -187,8 +121,8 @@ def _why_illegal(position: Position, dice: Dice, legs: list[tuple[int, int]], pl
                 unused = f"what is left of {dice[0]}-{dice[1]}" if len(left) < len(order) else f"{dice[0]}-{dice[1]}"
                 attempts.append((len(order) - len(left), 0, f"{_name(source)}/{_name(target)} does not fit {unused}"))
                 break
-            while source > target and not (reason := _obstacle(sides, source, left[0])):
-                sides, move = _moved(sides, source, left.pop(0))
+            while source > target and not (reason := obstacle(sides, source, left[0])):
+                sides, move = moved(sides, source, left.pop(0))
                 source = move.target
             if reason:
                 attempts.append((len(order) - len(left), 1, reason))

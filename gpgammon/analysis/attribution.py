@@ -1,0 +1,116 @@
+"""The gap between a player's scores for two boards, split among the inputs that differ."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from gpgammon.analysis.themes import Feature, theme_of, theme_of_point
+from gpgammon.engine.board import CELLS, SIDE_CELLS
+from gpgammon.engine.survey import to_counts
+from gpgammon.gp.columns import Columns, apply_function
+from gpgammon.gp.functions import CONSTANT
+from gpgammon.gp.nodes import Node, Phase
+from gpgammon.gp.printing import gloss, label, point_name
+from gpgammon.gp.tree import Tree
+from gpgammon.players.activation import network_inputs, network_scores
+from gpgammon.players.encoding import CELL_INPUTS
+from gpgammon.players.networks import NeuralPlayer
+
+_MOST_FOR_EVERY_ORDER = 5
+_ORDERS = 24
+
+
+class Input(NamedTuple):
+    """Something that a player reads, on which two boards differ."""
+
+    name: str
+    theme: str
+    values: tuple[float, float]
+    words: tuple[float, str]  # a scale for a player's units, and a phrase with {} for the result
+    leaf: Node | None = None
+
+
+# Scores for mixtures of the two boards: a row for each, true for the inputs that are the first board's.
+Mixer = Callable[[np.ndarray], np.ndarray]
+
+
+def shapley_values(mixer: Mixer, inputs: int, first: float, second: float) -> np.ndarray:
+    """What changing each input adds to the score, averaged over orders of changing them. Each order adds up exactly.
+
+    A few inputs get every order. More get a fixed sample and its mirror, which is exact for products of two.
+    """
+    if inputs <= _MOST_FOR_EVERY_ORDER:
+        turns = np.array(list(permutations(range(inputs))))
+    else:
+        turns = np.random.default_rng(0).permuted(np.tile(np.arange(inputs), (_ORDERS // 2, 1)), axis=1)
+        turns = np.vstack([turns, inputs - 1 - turns])
+    changed = turns[:, None, :] < np.arange(inputs + 1)[None, :, None]
+    with np.errstate(all="ignore"):
+        scores = mixer(changed.reshape(-1, inputs)).astype(float).reshape(len(turns), inputs + 1)
+    scores[:, 0], scores[:, -1] = second, first
+    # A mixture is no real board. If its score is wild or no number, its step goes to the next input.
+    is_tame = np.abs(scores) <= 1e6 * max(abs(first), abs(second), 1)
+    scores = np.take_along_axis(scores, np.maximum.accumulate(is_tame * np.arange(inputs + 1), axis=1), axis=1)
+    return np.asarray(np.take_along_axis(np.diff(scores), turns, axis=1).mean(axis=0))
+
+
+def tree_inputs(tree: Tree, boards: np.ndarray, phase: Phase) -> tuple[list[Input], Mixer]:
+    columns = Columns(boards, tree.language)
+    leaves = dict.fromkeys(node for node in tree if not node.arity and node.definition is not CONSTANT)
+    values = {leaf: columns.of_leaf(leaf) for leaf in leaves}
+    differing = [leaf for leaf in leaves if not np.array_equal(*values[leaf], equal_nan=True)]
+
+    def mixer(mixtures: np.ndarray) -> np.ndarray:
+        mixed = {leaf: np.full(len(mixtures), values[leaf][0]) for leaf in leaves}
+        mixed |= {leaf: np.where(is_first, *values[leaf]) for leaf, is_first in zip(differing, mixtures.T, strict=True)}
+
+        def visit(node: Node, arguments: list[np.ndarray]) -> np.ndarray:
+            if arguments:
+                return apply_function(tree.language, node, arguments)
+            return np.full(len(mixtures), node.number) if node.definition is CONSTANT else mixed[node]
+
+        return tree.fold(visit)
+
+    counts = to_counts(boards)
+    return [_leaf_input(leaf, values[leaf], counts, phase) for leaf in differing], mixer
+
+
+def neural_inputs(player: NeuralPlayer, boards: np.ndarray, phase: Phase) -> tuple[list[Input], Mixer]:
+    """Its terminals, and the checkers on each point, which count as one input however they are encoded."""
+    rows, counts = network_inputs(player, boards, phase == "race"), to_counts(boards)
+    inputs, places = [], list[np.ndarray]()
+    if player.senses:
+        for index, (leaf, values) in enumerate(zip(player.senses.nodes, player.senses.values(boards), strict=True)):
+            if rows[0, player.inputs + index] != rows[1, player.inputs + index]:
+                inputs.append(_leaf_input(leaf, values, counts, phase))
+                places.append(np.array([player.inputs + index]))
+    for cell, (first, second) in enumerate(counts.reshape(2, CELLS).T.tolist()):
+        if first != second:
+            is_own, point = cell < SIDE_CELLS, cell % SIDE_CELLS
+            feature: Feature = "block" if (first > 1) != (second > 1) else "blot" if 1 in (first, second) else "count"
+            name, theme = point_name(is_own, point), theme_of_point(is_own, point, feature, phase)
+            inputs.append(Input(name, theme, (first, second), _on_point(name)))
+            places.append(CELL_INPUTS[cell, : 4 if 0 < point < 25 else 1])
+    return inputs, partial(_mixed_scores, player, rows, places)
+
+
+def _mixed_scores(player: NeuralPlayer, rows: np.ndarray, places: list[np.ndarray], mixtures: np.ndarray) -> np.ndarray:
+    mixed = np.tile(rows[1], (len(mixtures), 1))
+    for columns, is_first in zip(places, mixtures.T, strict=True):
+        mixed[np.ix_(is_first, columns)] = rows[0, columns]
+    return network_scores(player, mixed)
+
+
+def _leaf_input(leaf: Node, values: np.ndarray, counts: np.ndarray, phase: Phase) -> Input:
+    kind, theme = leaf.definition, theme_of(leaf, phase)
+    if leaf.location is None:
+        return Input(kind.name, theme, tuple(values.tolist()), kind.says or (1, f"{kind.name} is {{}}"), leaf)
+    checkers = counts[:, int(kind.side == "enemy"), kind.point(leaf.location)]
+    return Input(label(leaf), theme, tuple(checkers.tolist()), _on_point(gloss(leaf)), leaf)
+
+
+def _on_point(name: str) -> tuple[float, str]:
+    return 1, f"{{}} checker(s) on the {name.removeprefix('own ')}".replace("on the checkers ", "")
