@@ -4,7 +4,7 @@ Each place that a checker can stand on is a group with `data-point`: 1 to 24, 25
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from gpgammon.engine.board import BAR, CHECKERS, OFF
 
@@ -20,8 +20,17 @@ _ARROW = "#0b57d0"
 Arrow = tuple[int, int]
 
 
-def board_svg(player: Sequence[int], enemy: Sequence[int], arrows: Iterable[Arrow] = (), by_enemy: bool = False) -> str:
-    """Each side is 25 counts in its own numbering. Arrows are moves, in the numbering of the side that makes them."""
+def board_svg(
+    player: Sequence[int],
+    enemy: Sequence[int],
+    arrows: Sequence[Arrow] = (),
+    by_enemy: bool = False,
+    made: bool = False,
+) -> str:
+    """Each side is 25 counts in its own numbering.
+
+    Arrows are moves, in the numbering of the side that makes them. They are still to come, unless they are `made`.
+    """
     own, other = ([CHECKERS - sum(side), *side] for side in (player, enemy))
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" width="{_WIDTH * 0.7:.0f}" '
@@ -36,6 +45,8 @@ def board_svg(player: Sequence[int], enemy: Sequence[int], arrows: Iterable[Arro
         is_enemys = OFF < point < BAR and other[BAR - point] > 0
         parts.append(_spot(point, other[BAR - point] if is_enemys else own[point], is_enemys))
     standing = list(other if by_enemy else own)
+    for source, target in arrows if made else ():
+        standing[source], standing[target] = standing[source] + 1, standing[target] - 1
     for source, target in arrows:
         standing[source] -= 1
         parts.append(_arrow(_place(source, standing[source], by_enemy), _place(target, standing[target], by_enemy)))

@@ -46,7 +46,7 @@ def check_output(path: Path | None, kind: Kind) -> None:
         raise GpgammonError(f"cannot write {path}: it is a folder, or its folder is missing or read-only")
     if _belongs_to_a_run(Path(os.path.realpath(path))):
         raise GpgammonError(f"{path} is one of a run's own files, so it is not written over. Choose another name")
-    if os.path.lexists(path) and not _is_of_kind(path, kind):
+    if os.path.lexists(path) and not is_of_kind(path, kind):
         raise GpgammonError(
             f"{path} exists, and is not {kind.name} that gpgammon wrote. Choose another name, or delete it first"
         )
@@ -60,7 +60,7 @@ def _belongs_to_a_run(path: Path) -> bool:
     return is_run and bool(is_inner or _RUN_FILES.fullmatch(path.name.lower()))
 
 
-def _is_of_kind(path: Path, kind: Kind) -> bool:
+def is_of_kind(path: Path, kind: Kind) -> bool:
     if not path.is_file():
         return False
     try:

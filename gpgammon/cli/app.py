@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gpgammon.cli import benchmark, compare, evolve, explain, hint, play, rate, serve, show, study, sweep
+from gpgammon.cli import benchmark, compare, evolve, explain, hint, play, rate, serve, show, study, sweep, web
 from gpgammon.errors import GpgammonError
 from gpgammon.version import __version__
 
@@ -31,6 +31,7 @@ for command in (
     explain.plot,
     hint.hint,
     play.play,
+    web.web,
     rate.rate,
     serve.serve,
     benchmark.benchmark,

@@ -1,0 +1,74 @@
+"""Long work, which the page watches and may cancel."""
+
+import threading
+from collections.abc import Callable
+from itertools import count
+from typing import Any
+
+from gpgammon.engine.arena import Arena, Meter
+from gpgammon.errors import GpgammonError, describe_error
+
+MAX_RUNNING, _KEPT = 4, 64
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class Job:
+    def __init__(self, work: Callable[[Arena], Any], games: int) -> None:
+        self._games, self._meter, self._cancelled = games, Meter(), threading.Event()
+        self._outcome: dict[str, Any] = {"state": "running"}
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    @property
+    def is_going(self) -> bool:
+        return self._thread.is_alive() and not self._cancelled.is_set()
+
+    def status(self) -> dict[str, Any]:
+        return {"done": min(self._meter.games / max(self._games, 1), 1), **self._outcome}
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def join(self) -> None:
+        self._thread.join()
+
+    def _check(self) -> None:
+        if self._cancelled.is_set():
+            raise _Cancelled
+
+    def _run(self, work: Callable[[Arena], Any]) -> None:
+        try:
+            self._outcome = {"state": "done", "result": work(Arena(check=self._check, meter=self._meter))}
+        except _Cancelled:
+            self._outcome = {"state": "cancelled"}
+        except Exception as error:
+            self._outcome = {"state": "failed", "error": describe_error(error)}
+
+
+class Jobs:
+    def __init__(self) -> None:
+        self._jobs: dict[int, Job] = {}
+        self._numbers, self._lock = count(1), threading.Lock()
+
+    def start(self, work: Callable[[Arena], Any], games: int) -> dict[str, int]:
+        """A page that was closed cannot cancel its work, so the oldest gives way once there is too much."""
+        with self._lock:
+            for job in [job for job in self._jobs.values() if job.is_going][: 1 - MAX_RUNNING]:
+                job.cancel()
+            number = next(self._numbers)
+            self._jobs = {key: job for key, job in self._jobs.items() if key > number - _KEPT or job.is_going}
+            self._jobs[number] = Job(work, games)
+        return {"job": number}
+
+    def __getitem__(self, number: int) -> Job:
+        if number not in self._jobs:
+            raise GpgammonError("that work is no longer known. Start it again")
+        return self._jobs[number]
+
+    def close(self) -> None:
+        for job in list(self._jobs.values()):
+            job.cancel()
+            job.join()

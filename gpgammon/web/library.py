@@ -1,0 +1,103 @@
+"""What the page may read: the built-in players, and what lies inside its folder."""
+
+import os
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+
+from gpgammon.errors import GpgammonError, quoted
+from gpgammon.experiment import folder as files
+from gpgammon.experiment.config import CONFIG
+from gpgammon.outputs import PLAYER, is_of_kind
+from gpgammon.players.loading import CHAMPION_FILE, built_in_names, is_built_in, load_player, own_players
+from gpgammon.players.player import Player
+
+MAX_DEPTH, MAX_FOLDERS = 6, 5000
+LOOKING_AHEAD = ("td-terminals:1", "td-terminals:2")
+_RUN_MARKS = {CONFIG, files.SWEEP}
+
+
+class Library:
+    """Whatever is in the folder goes by `./` and its path there, so it can never be taken for a built-in name."""
+
+    def __init__(self, folder: Path) -> None:
+        if not folder.is_dir():
+            raise GpgammonError(f"there is no folder {folder}")
+        self.root = folder.resolve()
+
+    def name_of(self, path: Path) -> str:
+        return "./" + "/".join(path.relative_to(self.root).parts)
+
+    def path(self, name: str) -> Path:
+        """Of a folder, all that lies directly in it must be inside too, since those are the files that get read."""
+        parts = PurePosixPath(name).parts
+        if not name.startswith("./") or ".." in parts or "\0" in name:
+            raise GpgammonError(f"{quoted(name)} is not in the folder that is being served")
+        path = self.root.joinpath(*parts)
+        for each in (path, *(path.iterdir() if self._holds(path) and os.path.isdir(path) else ())):
+            if not self._holds(each):
+                raise GpgammonError(f"{self.name_of(each)} leads out of the folder that is being served")
+        if not os.path.exists(path):
+            raise GpgammonError(f"there is no {quoted(name)}")
+        return path
+
+    def player(self, name: str) -> Player:
+        if is_built_in(name):
+            return _built_in(name.strip().lower())
+        if name in own_players:
+            return own_players[name]
+        path = self.path(name)
+        file = path / CHAMPION_FILE if path.is_dir() else path
+        return _loaded(path, name, file.stat().st_mtime_ns if file.is_file() else 0)
+
+    def player_names(self) -> dict[str, list[str]]:
+        found = []
+        for folder, names in self.walk():
+            if CHAMPION_FILE in names and _RUN_MARKS & set(names):
+                found.append(self.name_of(folder))
+            elif not _RUN_MARKS & set(names):
+                found += [self.name_of(folder / name) for name in names if self._is_player(folder / name)]
+        built_in = [*built_in_names(), *LOOKING_AHEAD]
+        return {"Built in": sorted(built_in, key=natural), "Your own": list(own_players), "In this folder": found}
+
+    def walk(self) -> Iterator[tuple[Path, list[str]]]:
+        """Each folder with its files' names. Links to folders, hidden folders and a run's workings are passed over."""
+        for seen, (place, folders, names) in enumerate(os.walk(self.root)):
+            if seen == MAX_FOLDERS:
+                return
+            is_deep = len(Path(place).relative_to(self.root).parts) >= MAX_DEPTH
+            kept = [files.FRONT] if CONFIG in names else [] if is_deep or "pyvenv.cfg" in names else folders
+            folders[:] = sorted(
+                (name for name in folders if name in kept and name[0] not in "._" and name != "node_modules"),
+                key=natural,
+            )
+            yield Path(place), sorted(names, key=natural)
+
+    def _holds(self, path: Path) -> bool:
+        return Path(os.path.realpath(path)).is_relative_to(self.root)
+
+    def _is_player(self, path: Path) -> bool:
+        if path.suffix.lower() not in (".json", ".lisp") or not (self._holds(path) and path.is_file()):
+            return False
+        return path.suffix.lower() == ".lisp" or _holds_a_player(path, path.stat().st_mtime_ns)
+
+
+def natural(name: str) -> list[str]:
+    """A key that puts seed-2 before seed-10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+
+
+_built_in = lru_cache(maxsize=32)(load_player)
+
+
+@lru_cache(maxsize=32)
+def _loaded(path: Path, name: str, _changed: int) -> Player:
+    player = load_player(path)
+    player.name = name.removeprefix("./") or path.name
+    return player
+
+
+@lru_cache(maxsize=4096)
+def _holds_a_player(path: Path, _changed: int) -> bool:
+    return is_of_kind(path, PLAYER)

@@ -1,0 +1,82 @@
+import { ask, longWork, pause, remember, remembered, showError } from "./api.js";
+import { chart } from "./chart.js";
+import { byId, count, html, note, percent, redraw, shortName, signed, table } from "./dom.js";
+
+const REFRESH_MS = 1500;
+
+let runs = [];
+let picked = remembered("runs");
+let isWatching = false;
+let drawn = "";
+
+export async function openRuns() {
+  if (isWatching) return;
+  isWatching = true;
+  while (!byId("runs-view").hidden) {
+    if (!document.hidden) await refresh().catch(showError);
+    await pause(REFRESH_MS);
+  }
+  isWatching = false;
+}
+
+const chosen = () => runs.filter((run) => picked.includes(run.name) && !run.error);
+const champions = () => chosen().filter((run) => run.has_champion);
+
+async function refresh() {
+  const found = await ask("runs");
+  const isSame = JSON.stringify(found) === JSON.stringify(runs) && byId("runs").firstChild;
+  runs = found;
+  if (!Array.isArray(picked) || !runs.some((run) => picked.includes(run.name))) {
+    picked = isSame ? [] : runs.filter((run) => !run.error).slice(-1).map((run) => run.name);
+  }
+  const empty = html("li", {}, note("There are no runs in this folder yet. Start one with: gpgammon evolve quick"));
+  if (!isSame) redraw(byId("runs"), runs.length ? runs.map(entry) : empty);
+  await drawChosen();
+}
+
+function entry({ name, method, state, games, win_rate, error }) {
+  const onchange = ({ target }) => {
+    picked = target.checked ? [...picked, name] : picked.filter((each) => each !== name);
+    remember("runs", picked);
+    return drawChosen();
+  };
+  const box = html("input", { type: "checkbox", checked: !error && picked.includes(name), disabled: !!error, onchange });
+  const facts = [method, state, games && `${count(games)} games`].filter(Boolean).join(" · ");
+  const below = html("span", { class: error ? "fault small" : "quiet small" }, error ?? facts);
+  const words = html("span", { class: "grow" }, html("b", {}, shortName(name)), html("br"), below);
+  return html("li", {}, html("label", {}, box, words, html("span", { class: "number" }, win_rate ? percent(win_rate) : "")));
+}
+
+async function drawChosen() {
+  const pair = champions().map((run) => shortName(run.name));
+  byId("match").disabled = pair.length !== 2;
+  byId("pairing").textContent = pair.length === 2 ? pair.join(" against ") : "Tick two runs.";
+  const before = picked;
+  const load = ({ name }) => ask("curves", { name }).catch((error) => ({ curves: [], tables: [], error: error.message }));
+  const found = await Promise.all(chosen().map(load));
+  const width = byId("chart").clientWidth;
+  const key = JSON.stringify([found, width]);
+  if (before !== picked || key === drawn || !width) return;
+  drawn = key;
+  const curves = found.flatMap((each) => each.curves);
+  const idle = note(found.length ? "There is no benchmark to draw yet." : "Tick runs to overlay their curves.");
+  const faults = found.filter((each) => each.error).map((each) => html("p", { class: "fault" }, each.error));
+  byId("chart").replaceChildren(...(curves.some((curve) => curve.points.length) ? chart(curves, width) : [idle]), ...faults);
+  byId("sweep-tables").replaceChildren(...found.flatMap((each) => each.tables).map((each) => table(...each)));
+}
+
+async function playMatch() {
+  const [player, against] = champions().map((run) => run.name);
+  const games = Number(byId("match-games").value);
+  const result = await longWork(byId("match-result"), "Playing", "match", { player, against, games });
+  if (!result) return;
+  const span = (interval, written) => interval.map((end) => written(end)).join(" to ");
+  const rows = [
+    ["wins", percent(result.win_rate), span(result.win_rate_ci, percent)],
+    ["points a game", signed(result.points_per_game), span(result.points_per_game_ci, signed)],
+  ];
+  const columns = [`${result.player} against ${result.opponent}`, `${count(result.games)} games`, "95% interval"];
+  byId("match-result").replaceChildren(table(columns, rows, "figures"));
+}
+
+byId("match").addEventListener("click", playMatch);
