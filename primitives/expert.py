@@ -144,7 +144,7 @@ def player_containment(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Enemy-Containment", steady=True, theme="being hit", says=(100, "the enemy contains {}%"))
 def enemy_containment(player: Side, enemy: Side) -> float:
-    """The same for the enemy's blocks."""
+    """How long the enemy's blocks would hold a checker from the bar: near 0 with none, and 0.85 for a full prime."""
     return containment(enemy)
 
 
@@ -184,7 +184,7 @@ def player_point_chance(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Enemy-Point-Chance", theme="hitting", says=(36, "{} of 36 enemy rolls make a new point"))
 def enemy_point_chance(player: Side, enemy: Side) -> float:
-    """The same for the enemy. 0 if it is on the bar."""
+    """The chance that the enemy's blots and spares could make a new point from its 3 to its 9. 0 on the bar."""
     wanted = span(3, 9) & ~blocks(enemy) & ~mirror(blocks(player))
     return point_chance(free_checkers(enemy), blocks(enemy), wanted) * (checkers(enemy, BAR) == 0)
 
@@ -226,7 +226,7 @@ def back_depth(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Enemy-Back-Depth", theme="hitting", says=(12, "the enemy needs {} pips to get out"))
 def enemy_back_depth(player: Side, enemy: Side) -> float:
-    """The same for the enemy."""
+    """The pips that the enemy needs to get every checker out of the player's home board, over 12."""
     return (pips_on(enemy, span(19, BAR)) - 18 * checkers_on(enemy, span(19, BAR))) / 12
 
 
@@ -240,7 +240,7 @@ def player_anchors(player: Side, enemy: Side) -> float:
     "Enemy-Anchor", returns=Query, steady=True, theme="hitting", says=(5, "an enemy anchor {} of 5 up")
 )
 def enemy_anchor(player: Side, enemy: Side) -> float:
-    """The enemy's most advanced anchor, as for Player-Anchor."""
+    """The enemy's most advanced anchor: 0 for none, 0.2 on its 24-point, up to 1 from its 20- to its 18-point."""
     return min(highest(mirror(blocks(enemy) & span(18, 24))), 5) / 5
 
 

@@ -77,7 +77,7 @@ def any_hit(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Near-Hit-Chance", theme="being hit", says=(36, "{} of 36 rolls hit outside the enemy's home"))
 def near_hit(player: Side, enemy: Side) -> float:
-    """The chance that it can hit a blot outside the enemy's home board."""
+    """The chance that the enemy's next roll can hit a blot outside its home board."""
     return hit_chance(player, enemy, blots(player) & span(1, 18))
 
 
@@ -148,7 +148,7 @@ def player_trapped(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Enemy-Trapped", theme="blocking", says=(36, "{} of 36 enemy rolls fail to escape"))
 def enemy_trapped(player: Side, enemy: Side) -> float:
-    """The share of rolls that fail to do so for the enemy's rearmost checker."""
+    """The share of rolls that fail to take the enemy's rearmost checker past the blocks ahead, or 7 pips."""
     return 1 - runner_freedom(enemy, player)
 
 
@@ -258,7 +258,7 @@ def points_to_clear(player: Side, enemy: Side) -> float:
 
 @primitives.terminal("Checkers-To-Clear", theme="coming home", says=(15, "{} checker(s) to bring past"))
 def checkers_to_clear(player: Side, enemy: Side) -> float:
-    """The player's checkers on those points, over 15."""
+    """The player's checkers that the enemy has still to pass, over 15."""
     return checkers_on(player, behind_enemy(enemy)) / 15
 
 

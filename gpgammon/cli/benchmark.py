@@ -14,6 +14,9 @@ class Part(StrEnum):
     ENGINE = "engine"
     ISLANDS = "islands"
     SCALING = "scaling"
+    SWEEP = "sweep"
+    OWN_CODE = "own-code"
+    WEB = "web"
 
 
 def benchmark(
@@ -23,10 +26,18 @@ def benchmark(
 ) -> None:
     """Measure speed on this machine. Run it when nothing else is running."""
     prepare()
-    from gpgammon.experiment.speed import engine_speed, island_speed, scaling
+    from gpgammon.benchmark import own_code, page, playing, runs
 
+    measure = {
+        Part.ENGINE: playing.engine_speed,
+        Part.ISLANDS: runs.island_speed,
+        Part.SCALING: runs.scaling,
+        Part.SWEEP: runs.sweep_speed,
+        Part.OWN_CODE: own_code.own_code_speed,
+        Part.WEB: page.page_speed,
+    }[part]
     with working("Measuring"):
-        measures = list({Part.ENGINE: engine_speed, Part.ISLANDS: island_speed, Part.SCALING: scaling}[part](turns))
+        measures = list(measure(turns))
     if as_json:
         say_json([measure._asdict() for measure in measures])
         return

@@ -98,9 +98,9 @@ def latex(trees: dict[Phase, Tree]) -> str:
     return "\n".join([*lines, r"\end{document}"])
 
 
-def in_brief(tree: Tree) -> str:
-    """One line, with dots for the parts that do not fit."""
-    piece = _joined(tree.fold(_Layout("").visit))
+def on_one_line(tree: Tree) -> str:
+    """As a factor of a product, however long it is."""
+    piece = _joined(tree.fold(_Layout("").visit)).bound(_PRODUCT)
     return piece.text + (f"  # {', '.join(dict.fromkeys(piece.glosses))}" if piece.glosses else "")
 
 
@@ -148,7 +148,7 @@ class _Layout:
         plain, typeset, binding, tightness = _NOTATION.get(kind, called)
         pieces = [_joined(terms).bound(tightness) for terms in arguments]
         for index in sorted(range(len(pieces)), key=lambda index: -len(pieces[index].text)):
-            if len(plain.format(*(piece.text for piece in pieces))) > _LINE:
+            if self.prefix and len(plain.format(*(piece.text for piece in pieces))) > _LINE:
                 pieces[index] = self._named(arguments[index])
         return Piece(
             plain.format(*(piece.text for piece in pieces)),
@@ -160,8 +160,6 @@ class _Layout:
         )
 
     def _named(self, terms: Terms) -> Piece:
-        if not self.prefix:
-            return Piece("(...)", "", _ATOM)
         number = len(self.parts) + 1
         name = Piece(f"{self.prefix}#{number}", f"{self.prefix}_{{#{number}}}", _ATOM)
         return self.parts.setdefault(tuple(terms), Equation(name, terms)).name

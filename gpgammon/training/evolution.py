@@ -109,6 +109,7 @@ class Evolution(Method[EvolutionSettings]):
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         settings = self.settings
         referee = Referee(self.arena, settings.fitness.score, rng, settings.fitness.same_dice)
+        self.genome.generation = generation
         if isinstance(self.scheme, FunctionScheme):
             self.scheme.generation = generation
         if generation == 1 or self._restarts(generation, rng):

@@ -11,30 +11,27 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from gpgammon.engine.arena import MAX_PLIES, Games, Pairing
+from gpgammon.engine.arena import MAX_PLIES, Games
 from gpgammon.engine.board import BOARD_FIELDS
 from gpgammon.engine.learning import OUTPUTS
-from gpgammon.engine.survey import is_race, is_won, score_boards, swap_sides
+from gpgammon.engine.survey import is_race, is_won, score_boards
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import Phase
 from gpgammon.players.decisions import Decisions, self_play
 from gpgammon.players.lookahead import looking_ahead
 from gpgammon.players.networks import NetworkPlayer, Shape
-from gpgammon.players.player import Player, lowered
+from gpgammon.players.player import Player
 from gpgammon.players.senses import Senses
 from gpgammon.schema import Schema
 from gpgammon.training.fitting.critic import Critic
 from gpgammon.training.fitting.search import GeneSearch, SearchSettings
 from gpgammon.training.method import Data, Setup, dice_seed, numpy_generator, reward
+from gpgammon.training.playing_on import ROLL_CHANCES, play_on
 from gpgammon.training.registry import built_in
 from gpgammon.training.settings import Chance
 from gpgammon.training.strategy import EvolutionStrategy, StrategySettings
 from gpgammon.training.values import AdamSettings, ValueLearner
 
-_ROLLS = np.array([(high, low) for high in range(1, 7) for low in range(1, high + 1)])
-_CHANCES = np.where(_ROLLS[:, 0] == _ROLLS[:, 1], 1, 2) / 36
-# Plies that are played on from a position count toward the budget, this many to a game.
-PLIES_PER_GAME = 56
 _CRITIC_UNITS = 64, 32
 _CRITIC_BATCH = 250
 
@@ -107,7 +104,9 @@ class Genes(GeneSearch[GenesSettings]):
             return np.zeros((plays, rolls)), ~won
         boards = np.where(won[:, None], boards[:, [won.argmin()]], boards)
         if self.network:
-            values = self._valued(self.network, boards.reshape(-1, BOARD_FIELDS), self.settings.critic.plies)
+            # In a race a gammon seldom costs a win, and plays are few, so it is judged by points and one roll ahead.
+            judge = (1, 1.0) if phase == "race" else (self.settings.critic.plies, self.settings.gammon_weight)
+            values = self._valued(self.network, boards.reshape(-1, BOARD_FIELDS), *judge)
             values = values.reshape(plays, rolls)
         else:
             values = self._play_on(boards, MAX_PLIES if phase == "race" else self.settings.lookahead.plies, rng)
@@ -118,7 +117,9 @@ class Genes(GeneSearch[GenesSettings]):
         return values / slopes, ~won * slopes**2
 
     def advice(self, decisions: Decisions) -> np.ndarray | None:
-        return decisions.choices(self._valued(self.network, decisions.plays.boards, 0)) if self.network else None
+        if not self.network:
+            return None
+        return decisions.choices(self._valued(self.network, decisions.plays.boards, 0, self.settings.gammon_weight))
 
     def sources(self) -> list[str]:
         start = self.named.get(self.settings.critic.start)
@@ -165,8 +166,8 @@ class Genes(GeneSearch[GenesSettings]):
             own = self_play(network.player(), min(_CRITIC_BATCH, settings.games - done), dice_seed(rng), self.arena)
             network.learn(own, self.arena, draws)
 
-    def _valued(self, network: ValueLearner, boards: np.ndarray, plies: int) -> np.ndarray:
-        evaluator = looking_ahead(network.player(), plies, self.settings.gammon_weight)
+    def _valued(self, network: ValueLearner, boards: np.ndarray, plies: int, gammon_weight: float) -> np.ndarray:
+        evaluator = looking_ahead(network.player(), plies, gammon_weight)
         parts = np.array_split(boards, 1 + len(boards) // 2048)
         return np.concatenate(self.arena.map(lambda part: score_boards(evaluator, part, is_race(part)), parts)) - 1
 
@@ -178,20 +179,9 @@ class Genes(GeneSearch[GenesSettings]):
 
     def _play_on(self, boards: np.ndarray, plies: int, rng: Random) -> np.ndarray:
         """The mean outcome for the mover of each board, over the enemy's first rolls."""
-        plays, rolls, trials = *boards.shape[:2], len(_ROLLS)
-        starts = np.repeat(swap_sides(boards).reshape(-1, BOARD_FIELDS), trials, axis=0)
-        evaluator, logs = lowered(self.player()), plies < MAX_PLIES
-        games = self.arena.play_from(
-            Pairing(evaluator, evaluator, len(starts), dice_seed(rng)),
-            starts,
-            streams=np.tile(np.arange(rolls * trials), plays),
-            first_rolls=np.tile(_ROLLS, (plays * rolls, 1)),
-            plies=plies,
-            log_plies=plies if logs else 0,
-        )
-        self.arena.games += int(games.plies.sum()) // PLIES_PER_GAME
+        games = play_on(boards, self.player(), plies, dice_seed(rng), self.arena)
         outcomes = -reward(games.points, self.settings.gammon_weight)
-        if logs:
+        if plies < MAX_PLIES:
             going = games.points == 0
             outcomes[going] = (-1) ** plies * self.critic.values(games.log[going, -1], self.arena)
-        return np.asarray((outcomes.reshape(plays, rolls, trials) * _CHANCES).sum(axis=2))
+        return np.asarray((outcomes.reshape(*boards.shape[:2], -1) * ROLL_CHANCES).sum(axis=2))

@@ -30,6 +30,7 @@ class Site(NamedTuple):
     limits: variation.Limits
     settings: Any  # the config's `tree` table
     rng: Random
+    generation: int = 0
 
 
 @built_in.crossover("crossover")
@@ -59,7 +60,9 @@ def add_term(tree: Tree, site: Site) -> tuple[Tree, ...]:
 @built_in.crossover("blend")
 @native
 def blend(one: Tree, other: Tree, site: Site) -> tuple[Tree, ...]:
-    return (terms.blend(one, other, site.phase, site.settings.blend_sigma, site.limits, site.rng),)
+    # Shaking finds the way, but every shaken player is worse than the population's mean, so it dies down.
+    left = max(0, 1 - site.generation / site.settings.blend_generations) if site.settings.blend_generations else 1
+    return (terms.blend(one, other, site.phase, site.settings.blend_sigma * left**0.5, site.limits, site.rng),)
 
 
 built_in.crossover("deap-one-point")(gp.cxOnePoint)

@@ -4,17 +4,21 @@ import numpy as np
 from pydantic import Field
 
 from gpgammon.engine.arena import Arena, Games
+from gpgammon.engine.board import BOARD_FIELDS
 from gpgammon.engine.learning import adam_step
+from gpgammon.engine.survey import is_won
 from gpgammon.players.activation import forward, gradient, inputs_of
-from gpgammon.players.decisions import logged
+from gpgammon.players.decisions import draw_decisions, logged
 from gpgammon.players.networks import NetworkPlayer, Shape
 from gpgammon.schema import Schema
 from gpgammon.training.genomes.storage import unpack_weights
 from gpgammon.training.method import Data, pack_array
+from gpgammon.training.playing_on import ROLL_CHANCES, replies_to
 from gpgammon.training.threads import one_thread
 
 _MOMENTUM, _MEMORY = 0.9, 0.999
 _GAMES_AT_ONCE = 256
+_RIVALS, _PASSES = 3, 3
 # Where the other side's chances lie among the outputs, once its chance to win has been taken from 1.
 _OTHER_SIDE = [0, 3, 4, 1, 2]
 
@@ -25,6 +29,9 @@ class AdamSettings(Schema):
     batch: int = Field(256, ge=1, le=10**5)
     trace_decay: float = Field(0.5, ge=0, le=1)
     averaging: float = Field(0.03, ge=0, le=1)
+    lookahead_after: int = Field(0, ge=0)
+    lookahead_boards: int = Field(10, ge=1, le=1000)
+    contrast: float = Field(6.0, ge=0, le=100)
 
 
 class ValueLearner:
@@ -54,7 +61,10 @@ class ValueLearner:
             for start in range(0, len(games.points), _GAMES_AT_ONCE):
                 arena.check()
                 part = slice(start, start + _GAMES_AT_ONCE)
-                errors.append(self._learn(Games(games.points[part], games.plies[part], games.log[part]), rng))
+                some = Games(games.points[part], games.plies[part], games.log[part])
+                looks_ahead = 0 < self.settings.lookahead_after <= self.games
+                errors.append(self._learn_ahead(some, arena, rng) if looks_ahead else self._learn(some, rng))
+                self.games += len(some.points)
         return float(np.mean(errors))
 
     def save(self) -> Data:
@@ -70,20 +80,57 @@ class ValueLearner:
         game, ply = (places[order] for places in np.nonzero(entries))
         inputs = inputs_of(self.shape, games.log[game, ply])
         estimates = np.zeros((*entries.shape, 5), np.float32)
-        estimates[game, ply] = chances = forward(self.shape, self.average, inputs).outputs
+        estimates[game, ply] = chances = self._chances(inputs)
         targets = lambda_returns(games, estimates, settings.trace_decay)[game, ply]
-        rate = settings.rate / (1 + self.games / settings.half_life)
-        for start in range(0, len(order), settings.batch):
-            batch = slice(start, start + settings.batch)
-            done = forward(self.shape, self.weights, inputs[batch])
-            # The gradient of cross-entropy.
-            self._update(
-                gradient(self.shape, self.weights, done, (done.outputs - targets[batch]) / settings.batch), rate
-            )
-            if self.updates % 8 == 0:
-                self.average += (self.weights - self.average) / np.float32(1 + settings.averaging * self.updates / 8)
-        self.games += len(games.points)
+        self._fit(inputs, targets, settings.batch)
         return float(np.abs(targets - chances)[:, 0].mean())
+
+    def _learn_ahead(self, games: Games, arena: Arena, rng: np.random.Generator) -> float:
+        """A mean over all the next rolls has none of the dice's noise, which by now is most of a return's error.
+
+        Most boards come as the top plays of one roll. Only the differences between those decide a move, so errors
+        in the differences count for more than an error that they share.
+        """
+        player, groups = self.player(), -(-self.settings.lookahead_boards * len(games.points) // _RIVALS)
+        played = games.log[logged(games) & (np.arange(games.log.shape[1]) < games.plies[:, None] - 1)]
+        decisions = draw_decisions(games, groups, rng)
+        places = np.minimum(np.arange(_RIVALS), decisions.plays.sizes[:, None] - 1) + decisions.plays.bounds[:-1, None]
+        rivals = decisions.plays.boards[decisions.ranked(decisions.scores(player))[places]]
+        rivals = rivals[~is_won(rivals).any(axis=1)]
+        # The rest keep up the boards that forced plays lead to.
+        others = played[rng.integers(len(played), size=(groups - len(rivals), _RIVALS))]
+        boards = np.concatenate([rivals, others]).reshape(-1, BOARD_FIELDS)
+        contrast = np.where(np.arange(groups) < len(rivals), self.settings.contrast, 0).astype(np.float32)
+        replies = replies_to(boards, player, arena)
+        parts = np.array_split(replies.log[:, 0], 1 + len(replies.log) // 2048)
+        later = np.concatenate(arena.map(lambda part: self._chances(inputs_of(self.shape, part)), parts))
+        later[replies.points != 0] = _won(replies.points[replies.points != 0])
+        targets = (ROLL_CHANCES @ _for_the_other_side(later).reshape(len(boards), -1, 5)).astype(np.float32)
+        inputs = inputs_of(self.shape, boards)
+        error = float(np.abs(targets - self._chances(inputs))[:, 0].mean())
+        for _ in range(_PASSES):
+            order = rng.permutation(groups)
+            rows = (_RIVALS * order[:, None] + np.arange(_RIVALS)).ravel()
+            self._fit(inputs[rows], targets[rows], _RIVALS * max(self.settings.batch // 8, 1), contrast[order])
+        return error
+
+    def _chances(self, inputs: np.ndarray) -> np.ndarray:
+        return forward(self.shape, self.average, inputs).outputs
+
+    def _fit(self, inputs: np.ndarray, targets: np.ndarray, batch: int, contrast: np.ndarray | None = None) -> None:
+        rate = self.settings.rate / (1 + self.games / self.settings.half_life)
+        for start in range(0, len(inputs), batch):
+            done = forward(self.shape, self.weights, inputs[start : start + batch])
+            # The gradient of cross-entropy.
+            blame = (done.outputs - targets[start : start + batch]) / batch
+            if contrast is not None:
+                grouped = blame.reshape(-1, _RIVALS, 5)
+                weights = contrast[start // _RIVALS :][: len(grouped), None, None]
+                grouped += weights * (grouped - grouped.mean(axis=1, keepdims=True))
+            self._update(gradient(self.shape, self.weights, done, blame), rate)
+            if self.updates % 8 == 0:
+                pace = np.float32(1 + self.settings.averaging * self.updates / 8)
+                self.average += (self.weights - self.average) / pace
 
     def _update(self, slope: np.ndarray, rate: float) -> None:
         self.updates += 1
@@ -103,11 +150,20 @@ def lambda_returns(games: Games, estimates: np.ndarray, decay: float) -> np.ndar
     """For each logged board, the five chances of the side that has just moved. The last to move in a game won it."""
     finished = np.flatnonzero((games.points != 0) & (games.plies <= estimates.shape[1]))
     estimates = estimates.copy()
-    estimates[finished, games.plies[finished] - 1] = np.abs(games.points[finished])[:, None] > [0, 1, 2, 3, 3]
+    estimates[finished, games.plies[finished] - 1] = _won(games.points[finished])
     returns = estimates.copy()
     for ply in reversed(range(min(int(games.plies.max()), estimates.shape[1]) - 1)):
         goes_on = games.plies > ply + 1
-        later = ((1 - decay) * estimates[goes_on, ply + 1] + decay * returns[goes_on, ply + 1])[:, _OTHER_SIDE]
-        later[:, 0] = 1 - later[:, 0]
-        returns[goes_on, ply] = later
+        later = (1 - decay) * estimates[goes_on, ply + 1] + decay * returns[goes_on, ply + 1]
+        returns[goes_on, ply] = _for_the_other_side(later)
     return returns
+
+
+def _won(points: np.ndarray) -> np.ndarray:
+    return np.abs(points)[:, None] > np.array([0, 1, 2, 3, 3])
+
+
+def _for_the_other_side(chances: np.ndarray) -> np.ndarray:
+    swapped = chances[:, _OTHER_SIDE]
+    swapped[:, 0] = 1 - swapped[:, 0]
+    return swapped

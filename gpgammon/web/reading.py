@@ -8,7 +8,7 @@ from gpgammon.analysis.reasons import can_explain
 from gpgammon.analysis.themes import by_theme, theme_of
 from gpgammon.engine.arena import Arena
 from gpgammon.experiment import folder as files
-from gpgammon.gp.formula import in_brief
+from gpgammon.gp.formula import on_one_line
 from gpgammon.gp.nodes import Node, Phase
 from gpgammon.gp.printing import gloss, label
 from gpgammon.players.description import describe
@@ -31,7 +31,7 @@ def contents(library: Library, name: str) -> dict[str, Any]:
     if isinstance(player, TreePlayer):
         for phase, tree in trees_of(player).items():
             groups = [
-                {**group._asdict(), "terms": [(weight, in_brief(term)) for weight, term in group.terms]}
+                {**group._asdict(), "terms": [(weight, on_one_line(term)) for weight, term in group.terms]}
                 for group in by_theme(player, phase)
             ]
             found["trees"][phase] = {"groups": groups, "nodes": [(label(n), n.arity, gloss(n)) for n in tree]}

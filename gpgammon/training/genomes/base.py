@@ -15,6 +15,8 @@ Select = Callable[..., Any]
 
 
 class Genome(ABC):
+    generation = 0  # the one that is being bred
+
     @abstractmethod
     def random(self, rng: Random) -> Player: ...
 

@@ -33,6 +33,7 @@ class TreeSettings(Schema):
     constant_sigma: float = Field(0.3, ge=0, le=1e6)
     location_sigma: float = Field(0.4, ge=0, le=100)
     blend_sigma: float = Field(0.3, ge=0, le=100)
+    blend_generations: int = Field(0, ge=0)
     min_initial_levels: int = Field(3, ge=1, le=MAX_LEVELS)
     max_initial_levels: int = Field(6, ge=1, le=MAX_LEVELS)
     mutation_levels: int = Field(4, ge=1, le=MAX_LEVELS)
@@ -92,7 +93,7 @@ class TreeGenome(Genome):
         phase: Phase = "contact" if rng.random() < self.settings.contact_chance else "race"
         operator = find_part("operator", name)
         parents = [parent, select(parent)] if operator.parents == 2 else [parent]
-        site = Site(self.language, phase, self.limits, self.settings, rng)
+        site = Site(self.language, phase, self.limits, self.settings, rng, self.generation)
         trees = varied_trees(operator, [trees_of(each)[phase] for each in parents], site, self.options)
         return [with_tree(each, phase, tree) for each, tree in zip(parents, trees, strict=False)]
 

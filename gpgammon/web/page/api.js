@@ -2,13 +2,16 @@ import { byId, html, note, shortName } from "./dom.js";
 
 const POLL_MS = 200;
 
+// Something that the person can put right, and no fault of the page's.
+export class Refusal extends Error {}
+
 export async function ask(route, data = {}) {
   const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(data) };
   const response = await fetch(`api/${route}`, request).catch(() => {
-    throw new Error("The server does not answer. Is gpgammon web still running?");
+    throw new Refusal("The server does not answer. Is gpgammon web still running?");
   });
   const answer = await response.json();
-  if (!response.ok) throw new Error(answer.error);
+  if (!response.ok) throw new Refusal(answer.error);
   return answer;
 }
 

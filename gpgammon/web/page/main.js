@@ -1,4 +1,4 @@
-import { showError } from "./api.js";
+import { Refusal, showError } from "./api.js";
 import { byId } from "./dom.js";
 import { openPlay } from "./play.js";
 import { openRead } from "./read.js";
@@ -16,7 +16,10 @@ function open() {
   VIEWS[wanted]();
 }
 
-addEventListener("unhandledrejection", (event) => showError(event.reason));
+addEventListener("unhandledrejection", (event) => {
+  showError(event.reason);
+  if (event.reason instanceof Refusal) event.preventDefault();
+});
 addEventListener("hashchange", open);
 byId("error").lastChild.addEventListener("click", () => showError(null));
 open();

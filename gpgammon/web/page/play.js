@@ -90,7 +90,7 @@ function status({ points }, name, isBlocked) {
   if (!game.turn.is_yours) return [`${name} rolls ${roll}…`];
   const own = html("b", {}, isBlocked ? `You cannot move with ${roll}.` : `Your ${roll} to play.`);
   if (!last) return [own];
-  const reply = `${name} ${last.play ? `played ${last.play}` : "could not move"} with ${last.turn.dice.join("-")}.`;
+  const reply = `Its ${last.turn.dice.join("-")}: ${last.play || "no legal play"}`;
   return [own, html("span", { class: "quiet" }, reply)];
 }
 

@@ -1,7 +1,7 @@
 import { ask, listPlayers, longWork, remember, remembered, showError } from "./api.js";
 import { byId, count, html, note, percent, redraw, shortName, signed, svg, table, toggle } from "./dom.js";
 
-const OPEN_LEVELS = 3;
+const OPEN_LEVELS = 2;
 const SHOWN_TERMS = 5;
 
 let player = null;
@@ -99,8 +99,10 @@ function group({ theme, sway, terms }, place) {
 function nested(prefix) {
   const stack = [];
   for (const [label, arity, gloss] of prefix.toReversed()) {
-    const children = Array.from({ length: arity }, () => stack.pop());
-    stack.push({ label, gloss, children, size: children.reduce((sum, child) => sum + child.size, 1) });
+    const parts = Array.from({ length: arity }, () => stack.pop());
+    // A sum of sums is shown as one sum, or its terms would lie many folds down.
+    const children = parts.flatMap((part) => (label === "Add" && part.label === "Add" ? part.children : [part]));
+    stack.push({ label, gloss, children, size: parts.reduce((sum, part) => sum + part.size, 1) });
   }
   return stack[0];
 }
@@ -129,7 +131,7 @@ function drawTerminals() {
 }
 
 function drawMap({ rows, explained }) {
-  const key = `In contact; its home is at the bottom right, and the largest is 100. This explains ${percent(explained, 0)} of its choices' scores.`;
+  const key = `In contact; its home is at the bottom right, and the largest is 100. The map explains ${percent(explained, 0)} of the differences between its scores.`;
   const panels = Object.entries(rows).map(([name, values]) => html("figure", {}, html("figcaption", {}, name), mapPanel(name, values)));
   byId("map").replaceChildren(html("div", { class: "maps" }, panels), html("p", { class: "quiet small" }, key));
 }
