@@ -61,7 +61,7 @@ def tree_inputs(tree: Tree, boards: np.ndarray, phase: Phase) -> tuple[list[Inpu
     columns = Columns(boards, tree.language)
     leaves = dict.fromkeys(node for node in tree if not node.arity and node.definition is not CONSTANT)
     values = {leaf: columns.of_leaf(leaf) for leaf in leaves}
-    differing = [leaf for leaf in leaves if not np.array_equal(*values[leaf], equal_nan=True)]
+    differing = [leaf for leaf in leaves if not np.array_equal(values[leaf][0], values[leaf][1], equal_nan=True)]
 
     def mixer(mixtures: np.ndarray) -> np.ndarray:
         mixed = {leaf: np.full(len(mixtures), values[leaf][0]) for leaf in leaves}

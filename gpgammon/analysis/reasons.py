@@ -154,7 +154,7 @@ def _themes(gains: list[tuple[Input, float]], leaning: dict[Node, float]) -> lis
     themes = []
     for name, group in groups.items():
         total = math.fsum(gain for _, gain in group)
-        group.sort(key=lambda entry: -_telling(*entry, total, leaning))
+        group.sort(key=lambda entry: -_telling(entry[0], entry[1], total, leaning))
         themes.append(Theme(name, total, [Part(each.name, gain, each.values, _words(each)) for each, gain in group]))
     return themes
 

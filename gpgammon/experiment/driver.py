@@ -112,6 +112,9 @@ class Driver:
         if getattr(self.settings, "front", None):
             players = [copy(champion), *self.world.front(state.generation)]
             front = measure_front(self.folder.resolve().name, players, *fresh)
+            # Those of an earlier, shorter run would lie among the new ones, and look like them.
+            for earlier, _ in files.read_front(self.folder):
+                earlier.unlink(missing_ok=True)
             write_front(front, self.folder / files.FRONT, self.folder / files.FRONT_TABLE, self.is_kept)
         if self.is_kept:
             curve = files.curve_of(self.folder.resolve().name, self.settings, state.history)

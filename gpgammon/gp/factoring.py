@@ -86,9 +86,9 @@ class Factored:
         return OVERHEAD - 1 + self._size(product) - max(self._size(part) for part in parts if part in self._shared)
 
     def _product(self, gene: Tree) -> Product:
-        if not hasattr(gene, "factors"):
-            vars(gene)["factors"] = sorted(factors_of(gene), key=lambda factor: factor.signature)
-        factors = vars(gene)["factors"]
+        if gene.factors is None:
+            gene.factors = sorted(factors_of(gene), key=lambda factor: factor.signature)
+        factors = gene.factors
         self._factors.update((factor.signature, factor) for factor in factors)
         return tuple(factor.signature for factor in factors)
 
@@ -115,7 +115,7 @@ class Factored:
             self.costs[index] = OVERHEAD - 1 + self._size(product)
             self._shared.update(tuple(sorted((*outside, *part))) for part in (product, *zip(product)))
             factors = [node for factor in product for node in self._factors[factor]]
-            chain = [times, index, *[times] * (len(product) - 1), *factors] if product else [index]
+            chain: list[Node | int] = [times, index, *[times] * (len(product) - 1), *factors] if product else [index]
             parts.append((index, chain))
         return self._added([nodes for _, nodes in sorted(parts, key=lambda part: part[0])])
 

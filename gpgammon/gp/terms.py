@@ -67,17 +67,17 @@ def blend(one: Tree, other: Tree, phase: Phase, sigma: float, limits: Limits, rn
     listed, spreads = [listed[index] for index in kept], np.array([listed[index].spread for index in kept])
     weights = np.round(shaken[kept] / np.linalg.norm(shaken[kept]) / spreads, _DECIMALS)
     child = weighted_sum([(weight, term.tree) for weight, term in zip(weights.tolist(), listed, strict=True)], language)
-    vars(child)["effects"] = listed, _scaled(weights * spreads)
+    child.effects = listed, _scaled(weights * spreads)
     return child if child.outline.levels.max() <= limits.levels else one
 
 
 def _effects(tree: Tree) -> tuple[list[_Term], list[float]]:
     """Kept with the tree. `blend` notes for its child just what this would find."""
-    if "effects" not in vars(tree):
+    if tree.effects is None:
         found = [(weight, _term(part)) for weight, part in split_sum(tree)]
         found = [(weight, term) for weight, term in found if term.spread and abs(weight * term.spread) < 1e100]
-        vars(tree)["effects"] = [term for _, term in found], _scaled(np.array([w * term.spread for w, term in found]))
-    return vars(tree)["effects"]  # type: ignore[no-any-return]
+        tree.effects = [term for _, term in found], _scaled(np.array([w * term.spread for w, term in found]))
+    return tree.effects
 
 
 def _scaled(effects: np.ndarray) -> list[float]:

@@ -28,6 +28,10 @@ class Outline(NamedTuple):
 
 
 class Tree(gp.PrimitiveTree):
+    # What factoring and blending have found out about it, which they would otherwise work out again and again.
+    factors: "list[Tree] | None" = None
+    effects: tuple[list[Any], list[float]] | None = None
+
     def __init__(self, nodes: Iterable[Node], language: Language) -> None:
         super().__init__(nodes)
         self.language = language

@@ -110,6 +110,11 @@ class Genes(GeneSearch[GenesSettings]):
             values = values.reshape(plays, rolls)
         else:
             values = self._play_on(boards, MAX_PLIES if phase == "race" else self.settings.lookahead.plies, rng)
+        if phase == "race" and self.network:
+            # Race plays differ by anything from nothing to a gammon. Fitted as they are, the few large gaps would
+            # decide every weight, so each roll is brought to one scale, and counts for more only gently.
+            spreads = (values.max(axis=0) - values).sum(axis=0) / (plays - 1) + 0.001
+            return (values - values[0]) / spreads, ~won * spreads**0.7
         if phase == "race":
             return values, ~won
         # The tree stands inside the critic's tanh: where the game is all but decided, a good play gains little.
@@ -128,6 +133,10 @@ class Genes(GeneSearch[GenesSettings]):
     def focus(self, phase: Phase) -> float:
         # Marks from whole games are mostly luck, and weights that followed them would be biased.
         return 0.0 if phase == "race" and not self.network else super().focus(phase)
+
+    def lessons_worth_keeping(self, generation: int) -> int:
+        # A critic that was trained beforehand marks as well at the start as later.
+        return 1 + generation * 3 // 4 if self.settings.critic.start else super().lessons_worth_keeping(generation)
 
     def best(self, count: int) -> list[Player]:
         return [self.tuning.player()] if self.tuning else super().best(count)

@@ -1,5 +1,7 @@
 """A network that learns the five chances of a position from logged games: TD(lambda) targets, fitted by Adam."""
 
+from typing import Any
+
 import numpy as np
 from pydantic import Field
 
@@ -135,15 +137,8 @@ class ValueLearner:
     def _update(self, slope: np.ndarray, rate: float) -> None:
         self.updates += 1
         corrected = rate * (1 - _MEMORY**self.updates) ** 0.5 / (1 - _MOMENTUM**self.updates)
-        adam_step(
-            self.weights,
-            self.mean,
-            self.square,
-            slope,
-            np.float32(corrected),
-            np.float32(_MOMENTUM),
-            np.float32(_MEMORY),
-        )
+        numbers: Any = np.array([corrected, _MOMENTUM, _MEMORY], np.float32)
+        adam_step(self.weights, self.mean, self.square, slope, *numbers)
 
 
 def lambda_returns(games: Games, estimates: np.ndarray, decay: float) -> np.ndarray:

@@ -81,8 +81,11 @@ class GeneSearch(Method[S]):
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         games = self_play(self.player(), self.settings.lessons.games, dice_seed(rng), self.arena)
         self.watch(games, generation, rng)
-        # The first players change fast, and their lessons are soon out of date.
-        return self._refit(games, min(self.settings.lessons.memory, 1 + generation // 4), rng)
+        return self._refit(games, min(self.settings.lessons.memory, self.lessons_worth_keeping(generation)), rng)
+
+    def lessons_worth_keeping(self, generation: int) -> int:
+        """The first players change fast, and their lessons are soon out of date."""
+        return 1 + generation // 4
 
     def front(self, rng: Random) -> Iterator[Player]:
         """Each size starts from the one before, and the search goes on at that size, on its own games."""
