@@ -29,6 +29,14 @@ def own_folder_and_primitives(tmp_path, monkeypatch):
     own_players.clear()
 
 
+@pytest.fixture(autouse=True)
+def no_curve_for_each_run(request, monkeypatch):
+    """Drawing it takes longer than a tiny run does."""
+    if not request.node.get_closest_marker("draws"):
+        monkeypatch.setattr("gpgammon.experiment.driver.plot_curves", lambda _curves: None)
+        monkeypatch.setattr("gpgammon.experiment.driver.rendered", lambda _figure, _kind: b"no picture")
+
+
 @pytest.fixture
 def cli(monkeypatch, capsys):
     """Runs the command in this process. An exception that would print a traceback fails the test."""

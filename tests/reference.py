@@ -167,6 +167,10 @@ def network_inputs(player, enemy, race, count):
 def network(file, player, enemy, race):
     """From the data of a network's file."""
     values = network_inputs(player, enemy, race, file["inputs"])
-    for layer in filter(None, (file["hidden"], file["output"])):
-        values = 1 / (1 + np.exp(-np.array(layer) @ np.append(values, 1)))
+    senses = [(PAPER[name](player, enemy) - centre) * scale for name, centre, scale in file.get("terminals", ())]
+    values = np.append(values, senses)
+    for name in ("hidden", "second", "output"):
+        if len(file.get(name, ())):
+            sums = np.asarray(file[name]) @ np.append(values, 1)
+            values = np.maximum(sums, 0) if "units" in file and name != "output" else 1 / (1 + np.exp(-sums))
     return values[0] if len(values) == 1 else 2 * values[0] - 1 + values[1] + values[2] - values[3] - values[4]

@@ -15,7 +15,7 @@ PACKAGE = ROOT / "gpgammon"
 # Each may import only those before it.
 LAYERS = ["errors", "version", "engine", "files", "own_code", "outputs", "tables", "arguments", "schema", "drawing"]
 LAYERS += ["position", "gp", "primitives", "players", "interop", "training", "analysis", "exports", "experiment"]
-LAYERS += ["deap_tools", "notebook", "web", "cli"]
+LAYERS += ["deap_tools", "notebook", "web", "benchmark", "cli"]
 
 
 def modules():
@@ -55,4 +55,4 @@ def test_every_setting_and_terminal_is_documented():
     keys = {key for method in part_names("method") for key in method_class(method).SETTINGS.known_keys()}
     assert not {key for key in keys if key not in words and not any(word.startswith(f"{key}.") for word in words)}
     manual = (ROOT / "docs/primitives.md").read_text(encoding="utf-8")
-    assert not [each.name for each in language_named("extended").definitions if f"`{each.name}" not in manual]
+    assert not [each.name for each in language_named("expert").definitions if f"`{each.name}" not in manual]

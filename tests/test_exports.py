@@ -8,7 +8,7 @@ import pytest
 import reference
 import sympy
 from deap import gp
-from samples import random_player, scored
+from samples import decisions, random_player, scored
 
 from gpgammon import Position, load_player, save_player, to_deap, to_sympy
 from gpgammon.exports.graphs import dot
@@ -64,6 +64,15 @@ def test_python_evaluates_to_the_same_scores(seed):
     player, module = random_player(seed, "extended"), {}
     exec(python_module(trees_of(player)), module)
     assert_scores(player, module["score"])
+
+
+@pytest.mark.parametrize("name", ["gp-paper", "gp-tiny", "(contact 0) (race 0)"])
+def test_python_chooses_the_engines_play_among_equals(name):
+    player = load_player(name)
+    exec(python_module(trees_of(player)), module := {})
+    for before, dice in decisions(120):
+        best = [(after.enemy, after.player) for after, _ in player.rank(before, dice)]
+        assert module["choose"](before.player, before.enemy, dice) == (best[0] if best else None)
 
 
 def test_python_needs_only_the_standard_library(cli):

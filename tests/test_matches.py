@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -74,10 +75,13 @@ def test_dice_are_fair_and_no_game_opens_with_a_double():
         assert ((counts[ways > 0] - expected) ** 2 / expected).sum() < 45  # chi-squared, p = 0.001
 
 
-def test_random_picks_among_all_plays_alike():
+@pytest.mark.parametrize(("player", "ties"), [("random", "first"), ("(contact 1) (race 1)", "random")])
+def test_random_play_and_random_ties_pick_among_all_plays_alike(player, ties):
     boards = np.tile(board_of(Position.opening()), (3200, 1))
     rolls = np.tile((3, 1), (3200, 1))
-    games = Arena(1).play_from(pairing("random", "first", 3200), boards, np.arange(3200), rolls, plies=1, log_plies=1)
+    games = Arena(1, ties).play_from(
+        pairing(player, "first", 3200), boards, np.arange(3200), rolls, plies=1, log_plies=1
+    )
     counts = np.unique(games.log[:, 0], axis=0, return_counts=True)[1]
     assert len(counts) == 16
     assert 150 < counts.min() < counts.max() < 250
@@ -88,6 +92,16 @@ def test_results_do_not_depend_on_the_workers(player):
     one, three = (replace(compare(player, games=333, seed=9, workers=n), seconds=0) for n in (1, 3))
     assert one == three
     assert compare(player, games=333, seed=10).points_per_game != one.points_per_game
+
+
+def test_random_ties_follow_from_the_seed_and_cost_only_a_player_that_has_ties(cli):
+    first, random = (compare("gp-paper", games=20_000, ties=ties, workers=1) for ties in ("first", "random"))
+    assert first.win_rate_ci[0] > random.win_rate_ci[1]
+    printed = cli("compare", "gp-paper", "--games", 20_000, "--ties", "random", "--workers", 2, "--json").out
+    assert json.loads(printed)[0]["win_rate"] == random.win_rate
+    assert (
+        compare("td", "coevolved", games=200, ties="random").win_rate == compare("td", "coevolved", games=200).win_rate
+    )
 
 
 def test_a_game_that_is_cut_off_scores_nothing_and_is_counted(monkeypatch):

@@ -8,19 +8,29 @@ import neat
 import numpy as np
 import pytest
 import reference
-from samples import BRIEF, TINY_GP, outcome, scored
+from samples import BRIEF, TINY_GP, as_flags, outcome, scored
 
 from gpgammon import GpgammonError, compare, evolve, load_player, load_primitives, resume
 from gpgammon.engine.arena import Arena
 from gpgammon.experiment.config import load_settings, preset_names
+from gpgammon.experiment.folder import read_front
 from gpgammon.experiment.recipe import Recipe
+from gpgammon.gp.sets import language_named
+from gpgammon.gp.tree import Tree
 from gpgammon.players.decisions import self_play
 from gpgammon.position import positions_of
-from gpgammon.training.fitting.regression import choose
+from gpgammon.training.fitting.regression import Lessons, choose
 from gpgammon.training.neat_genomes import player_of
 from gpgammon.training.registry import part_names
 
-SEARCH = {"population": 20, "max_nodes": 80, "lessons.games": 40, "lessons.contact_rolls": 60, "lessons.race_rolls": 30}
+SEARCH = {
+    "front": [],
+    "population": 20,
+    "max_nodes": 80,
+    "lessons.games": 40,
+    "lessons.contact_rolls": 60,
+    "lessons.race_rolls": 30,
+}
 SAME_SHAPE = {"weigh_terms": False, "add_leaves": False}
 SMALL = {"population": 4, "fitness.games": 2}
 CASES = {
@@ -33,7 +43,12 @@ CASES = {
     "foil": ("hillclimb-foil", {}),
     "neat": ("neat", {"population": 6, "add_node": 0.7, "add_link": 0.7, "species_threshold": 0.2}),
     "td": ("td", {"games": 30, "network.hidden": 5}),
+    "td with Adam": ("td-terminals", {"games": 10, "adam.lookahead_after": 20}),
+    "knockout": ("knockout", SMALL),
     "genes": ("genes", {**SEARCH, "tune_after": 4}),
+    "genes, linear critic": ("genes-scratch", SEARCH),
+    "genes, new network": ("genes-scratch", {**SEARCH, "critic.kind": "network", "critic.games": 5}),
+    "genes, looking ahead": ("genes-front", {**SEARCH, "critic.plies": 1}),
     "genes, tuning": ("genes", {**SEARCH, "tune_after": 2}),
     "distil": ("distil", SEARCH),
     "tune": ("tune", {"population": 4, "start": "gp-tiny"}),
@@ -47,8 +62,7 @@ def method(preset, **settings):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_a_resumed_run_on_two_workers_equals_an_unbroken_run_on_one(case, monkeypatch):
-    monkeypatch.setattr("gpgammon.experiment.driver.plot_curves", lambda *_: None)
+def test_a_resumed_run_on_two_workers_equals_an_unbroken_run_on_one(case):
     preset, settings = CASES[case]
     whole = evolve(preset, workers=1, settings={**BRIEF, **settings, "generations": 5})
     part = evolve(preset, workers=2, settings={**BRIEF, **settings, "generations": 3})
@@ -66,19 +80,6 @@ def test_paper_presets_are_the_papers():
     paper, teacher, islands = map(load_settings, ("paper", "paper-teacher", "paper-islands"))
     assert (paper.population, paper.generations, paper.fitness.games, paper.scheme) == (128, 500, 50, "knockout")
     assert (teacher.fitness.games, teacher.teacher, islands.islands) == (100, "pubeval", 50)
-
-
-@pytest.mark.parametrize(
-    ("preset", "settings", "floor"),
-    [
-        ("paper", {"generations": 5, "population": 64, "fitness.games": 20}, 0.2),
-        ("quick", {"generations": 5, "max_nodes": 200, "lessons.contact_rolls": 1000, "lessons.games": 800}, 0.45),
-        ("distil", {"generations": 4, "max_nodes": 200, "lessons.contact_rolls": 2000, "lessons.games": 200}, 0.5),
-        ("td", {"generations": 60, "network.hidden": 16}, 0.25),
-    ],
-)
-def test_methods_learn(preset, settings, floor):
-    assert evolve(preset, settings={**settings, "benchmark.final_games": 2000}).result.win_rate > floor
 
 
 def test_tuning_repairs_a_bad_constant(lisp_player):
@@ -223,6 +224,34 @@ def test_the_stepwise_fit_finds_the_true_terms_and_keeps_its_budget():
     assert found.kept.tolist() == [2, 5, 6]
     assert found.weights == pytest.approx(np.linalg.lstsq(columns[:, [2, 5, 6]], matrix[:, -1])[0], rel=1e-3)
     assert choose(matrix.T @ matrix, 2, np.full(8, 4), 8, 8, 0).kept.tolist() == [2, 5]
+
+
+def test_kept_columns_give_the_products_of_the_differences_between_plays():
+    language, rng = language_named("paper"), np.random.default_rng(0)
+    boards = self_play(load_player("pubeval"), 40, 0, Arena(1)).log[:, :3].swapaxes(0, 1)
+    targets, weights = rng.normal(size=(3, 40)), rng.random((3, 40)) * (rng.random((3, 40)) < 0.8)
+    lessons, trees = (
+        Lessons(boards, targets, weights, language),
+        [Tree([n], language) for n in language.leaves("contact")],
+    )
+    for chosen in (trees[:90], trees[:50:-1], trees):
+        values = np.array([*(lessons.values(tree) for tree in chosen), targets])
+        gaps = values - (values * weights).sum(axis=1, keepdims=True) / np.maximum(weights.sum(axis=0), 1e-30)
+        assert lessons.gram(chosen) == pytest.approx(np.einsum("apr,bpr,pr->ab", gaps, gaps, weights), abs=1e-4)
+
+
+def test_a_run_keeps_a_front_within_each_size_and_can_go_on(cli):
+    settings = {**BRIEF, **SEARCH, "front": [20, 40, 500], "front_generations": 1, "generations": 3}
+    printed = cli("evolve", "genes", "--out", "run", *as_flags(settings)).out
+    report, front = json.loads(Path("run/report.json").read_text()), read_front(Path("run"))
+    for (file, row), limit in zip(front, (20, 40, 80), strict=True):
+        assert limit / 2 < load_player(file).size == row["nodes"] <= limit
+        assert compare(file, games=20, seed=report["fresh"]["seed"]).win_rate == row["win_rate"]
+        assert (load_player(file).learned_from, file.name in printed) == ("self-play only", True)
+    assert Path("run/front.png").exists()
+    longer = evolve("genes", settings={**settings, "generations": 4})
+    assert outcome(resume("run", generations=4).folder) == outcome(longer.folder)
+    assert {path.name for path in Path("run/front").iterdir()} == {path.name for path, _ in read_front(longer.folder)}
 
 
 def test_recorded_runs_are_complete():

@@ -1,13 +1,26 @@
 import json
+import math
 import os
 import re
 import shlex
 
 import pytest
+from deap import gp
 from samples import ROOT, TINY_GP, as_flags, run_command, scored
 
-from gpgammon import GpgammonError, evolve, load_player, load_primitives, save_player
+from gpgammon import (
+    GpgammonError,
+    Position,
+    compare,
+    evolve,
+    formula,
+    load_primitives,
+    save_player,
+    to_deap,
+)
+from gpgammon.engine import jit
 from gpgammon.exports.python import python_module
+from gpgammon.gp import sets
 from gpgammon.gp.sets import built_in_folder
 from gpgammon.players.trees import simplified, trees_of
 
@@ -37,7 +50,7 @@ def test_the_example_computes_what_it_says_and_exports(lisp_player):
 def test_a_copy_of_the_papers_set_with_entries_removed(tmp_path):
     source = (built_in_folder() / "paper.py").read_text()
     source = source.replace('"If", "Greater", "Smaller", "And", "Or", "Not"', "").replace(
-        '@primitives.terminal("Enemy-Pip")', ""
+        '@primitives.terminal("Enemy-Pip"', "# "
     )
     (tmp_path / "less.py").write_bytes(source.replace("\n", "\r\n").encode("utf-8-sig"))
     run = evolve("paper", settings={**TINY_GP, "primitives": load_primitives("less.py")})
@@ -90,16 +103,82 @@ def test_a_bad_primitive_is_refused_when_it_is_registered(source, message, tmp_p
         load_primitives("bad.py")
 
 
-def test_an_edit_never_runs_stale_code(tmp_path, lisp_player):
+def test_a_table_that_changes_never_runs_stale_code(tmp_path):
     (tmp_path / "mine.py").write_text(
-        HEAD + "import os\nSCALE = float(os.environ.get('SCALE', 1))\ndef helper(): return SCALE\n"
-        "@primitives.terminal('T')\ndef f(p, e): return helper()"
+        HEAD + "import os, numpy\nTABLES = numpy.zeros(2000), numpy.zeros(2000)\n"
+        "TABLES[1][1000] = float(os.environ['WORTH'])\ndef helper(p): return TABLES[1][1000 + p.pips // 999]\n"
+        "@primitives.terminal('T')\ndef f(p, e): return helper(p)"
     )
+    for worth in (2, 3):
+        arguments = "hint", "4HPwATDgc/ABMA", "31", "--player", "(contact T) (race 0)", "--json", "--parts", "mine.py"
+        assert json.loads(run_command(*arguments, env={**os.environ, "WORTH": str(worth)}).stdout)[0]["score"] == worth
+
+
+def test_another_processor_gets_another_cache(monkeypatch):
+    monkeypatch.setenv("GPGAMMON_CACHE", "cache")
+    here = jit._cache_folder.__wrapped__()
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
+    assert jit._cache_folder.__wrapped__() != here
+
+
+MINE = HEAD + "@primitives.terminal('Sixes')\ndef sixes(p, e): return checkers(p, 6) * 1.0\n"
+
+
+@pytest.mark.parametrize("saved", ["player.json", "player.lisp"])
+def test_an_edited_primitive_is_noticed_and_a_moved_one_is_not(saved, cli, tmp_path):
+    (tmp_path / "mine.py").write_text(MINE)
     load_primitives("mine.py")
-    save_player(lisp_player("T"), "player.json")
-    for scale in (2, 3):
-        arguments = "hint", "4HPwATDgc/ABMA", "31", "--player", "player.json", "--json", "--primitives", "mine.py"
-        assert json.loads(run_command(*arguments, env={**os.environ, "SCALE": str(scale)}).stdout)[0]["score"] == scale
-    (tmp_path / "mine.py").write_text(HEAD + "@primitives.terminal('T')\ndef f(p, e): return 4")
-    load_primitives("mine.py")
-    assert {score for _, _, race, score in scored(load_player("player.json")) if not race} == {4}
+    save_player("(contact Sixes) (race 0)", saved)
+    before = compare(saved, games=100).win_rate
+    (tmp_path / "mine.py").write_text(MINE.replace("p, 6", "p, 5"))
+    sets._loaded.clear()
+    assert "Sixes has changed" in cli("compare", saved, "--primitives", "mine.py", ok=False).err
+    (tmp_path / "other.py").write_text(f"# moved\n{MINE}@primitives.terminal('New')\ndef new(p, e): return 1")
+    sets._loaded.clear()
+    load_primitives("other.py")
+    assert compare(saved, games=100).win_rate == before
+
+
+def test_a_run_keeps_its_primitives_and_refuses_edited_ones(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(MINE)
+    cli("evolve", "paper", "--primitives", "mine.py", "--out", "run", *as_flags(TINY_GP))
+    (tmp_path / "mine.py").write_text(MINE.replace("p, 6", "p, 5"))
+    sets._loaded.clear()
+    assert "never run unasked" in cli("resume", "run", "--generations", 7, ok=False).err
+    assert "Sixes has changed" in cli("resume", "run", "--generations", 7, "--primitives", "mine.py", ok=False).err
+    cli("resume", "run", "--generations", 7, "--primitives", "run/inputs/mine.py")
+
+
+WILD = """
+import math
+@primitives.function('Exp', takes=(Float,))
+def exp(x): return math.exp(x)
+@primitives.function('Over', takes=(Float, Float))
+def over(a, b): return a / b
+@primitives.function('Log', takes=(Float,))
+def log(x): return math.log(x)
+@primitives.terminal('lambda')
+def keyword(p, e): return 1 / (checkers(p, 5) - 2)
+"""
+
+
+@pytest.mark.parametrize(
+    "tree",
+    [
+        "(Exp (Mul 800 Enemy-Pip))",
+        "(Over (Player-Blocked 19) (Player-Blocked 20))",
+        "(Log (Sub (Player-Tower 19) 2))",
+        "lambda",
+    ],
+)
+def test_exports_give_the_engines_infinities(tree, lisp_player, tmp_path):
+    (tmp_path / "wild.py").write_text(HEAD + WILD)
+    load_primitives("wild.py")
+    player = lisp_player(tree)
+    exec(formula(player, "python"), module := {})
+    compiled = gp.compile(*to_deap(player)["contact"])
+    cases = [case for case in scored(player, 80) if not case[2]]
+    assert not all(math.isfinite(case[3]) for case in cases)
+    for own, enemy, race, score in cases:
+        assert module["score"](own, enemy, race) == pytest.approx(score, nan_ok=True)
+        assert compiled(*Position(own, enemy).sides()) == pytest.approx(score, nan_ok=True)

@@ -6,7 +6,7 @@ import pytest
 import reference
 from samples import DATA, ROOT, scored
 
-from gpgammon import GpgammonError, load_player, save_player
+from gpgammon import GpgammonError, load_player, load_primitives, save_player
 from gpgammon.players.formats import to_data
 from gpgammon.players.networks import NetworkPlayer, Shape
 
@@ -135,8 +135,24 @@ def test_version_1_players_still_mean_the_same(name, expected):
         assert score == pytest.approx(expected(own, enemy, race), abs=1e-5)
 
 
+def test_version_2_players_still_mean_the_same():
+    load_primitives(DATA / "v2/runs/own/inputs/mine.py")
+    file = json.loads((DATA / "v2/network.json").read_text())
+    network, ahead = load_player(DATA / "v2/network.json"), load_player(DATA / "v2/look-ahead.json")
+    assert all(
+        score == pytest.approx(reference.network(file, own, enemy, race), abs=1e-4)
+        for own, enemy, race, score in scored(network)
+        if any(own)
+    )
+    assert list(scored(ahead)) == list(scored(load_player(f"{DATA}/v2/network.json:1")))
+    for name in ("tree.json", "tree.lisp"):
+        for own, _, race, score in scored(load_player(DATA / "v2" / name)):
+            assert score == (0 if race else 2 * own[5])
+
+
 def test_each_shipped_player_is_the_champion_of_a_recorded_run():
-    recorded = {path.read_bytes() for path in (ROOT / "runs/reference").rglob("champion.json")}
+    kinds = "champion.json", "front/*.json"
+    recorded = {path.read_bytes() for kind in kinds for path in (ROOT / "runs/reference").rglob(kind)}
     for path in (ROOT / "gpgammon/players/shipped").glob("*.json"):
         assert path.read_bytes() in recorded, path.name
         assert load_player(path.stem).learned_from == (
@@ -144,3 +160,4 @@ def test_each_shipped_player_is_the_champion_of_a_recorded_run():
         )
     assert load_player("gp-best").size <= 2000
     assert load_player("gp-tiny").size <= 100
+    assert all(load_player(f"gp-{nodes}").size <= nodes for nodes in (100, 500, 2000, 6000))

@@ -13,9 +13,10 @@ import pytest
 from distributed import LocalCluster
 from samples import COMMAND, ROOT, TINY_GP, as_flags, outcome, run_command
 
-from gpgammon import evolve, load_primitives, resume
+from gpgammon import GpgammonError, evolve, load_parts, load_primitives, resume, sweep
 from gpgammon.experiment.checkpoints import LATEST
 
+ON_LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
 ISLANDS = {
     **TINY_GP,
     "islands": 3,
@@ -33,8 +34,7 @@ def unbroken(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def cluster():
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as started:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **ON_LOOPBACK) as started:
         yield started
 
 
@@ -171,3 +171,69 @@ def test_a_users_primitives_reach_workers_without_a_shared_file(cluster, tmp_pat
     (tmp_path / "mine.py").unlink()
     local, remote = (evolve("paper", settings=settings, cluster=place) for place in (None, cluster.scheduler_address))
     assert outcome(local.folder) == outcome(remote.folder)
+
+
+JIGGLE = """
+import random
+from deap import gp
+from gpgammon import Parts
+parts = Parts()
+
+@parts.crossover("jiggle")
+def jiggle(one, other, pset):
+    return gp.cxOnePoint(one, other) if random.random() < 0.5 else gp.mutInsert(one, pset)
+"""
+
+
+def test_a_users_operator_gives_one_run_on_one_worker_on_two_on_dask_and_through_a_kill(cluster, unbroken, tmp_path):
+    (tmp_path / "mine.py").write_text(JIGGLE)
+    settings = {**ISLANDS, "operators.jiggle": 0.5}
+    with running(tmp_path / "run", "evolve", "paper", "--out", "run", "--parts", "mine.py", *as_flags(settings)):
+        pass
+    assert not (tmp_path / "run/report.json").exists()
+    load_parts("mine.py")
+    (tmp_path / "mine.py").unlink()
+    runs = [evolve("paper", settings=settings, workers=1), evolve("paper", settings=settings, cluster=cluster)]
+    assert outcome(resume("run", workers=2).folder) == outcome(runs[0].folder) == outcome(runs[1].folder) != unbroken
+
+
+def test_a_sweep_gives_one_table_on_one_process_on_two_on_dask_and_through_a_kill(cluster, tmp_path):
+    def tables(folder):
+        return [(folder / name).read_text() for name in ("runs.csv", "table.md")]
+
+    arguments = "sweep", "paper", "--vary", "tournament_size=2,5", "--runs", 4, "--out", "killed", "--workers", 1
+    settings = {**TINY_GP, "generations": 20}
+    with subprocess.Popen([*COMMAND, *map(str, arguments), *as_flags(settings)], stdout=subprocess.DEVNULL) as process:
+        wait_for(lambda: list(tmp_path.glob("killed/*/*/report.json")))
+        process.kill()
+    assert len(list(tmp_path.glob("killed/*/*/report.json"))) < 8
+    places = {"out": "killed", "workers": 2}, {"workers": 1}, {"cluster": cluster}
+    found = [sweep("paper", {"tournament_size": [2, 5]}, runs=4, settings=settings, **place) for place in places]
+    assert tables(found[0].folder) == tables(found[1].folder) == tables(found[2].folder)
+
+
+def test_a_cluster_that_loses_every_worker_is_waited_for_and_then_the_run_is_saved(unbroken, caplog):
+    with LocalCluster(n_workers=1, threads_per_worker=1, **ON_LOOPBACK) as doomed:
+
+        def end_the_workers(progress):
+            if progress.generation == 3:
+                doomed.scale(0)
+
+        with pytest.raises(GpgammonError, match=r"no workers for 1 s. The run is saved at generation"):
+            evolve("paper", out="run", settings=ISLANDS, cluster=doomed, cluster_wait=1, on_progress=end_the_workers)
+    assert "has lost every worker" in caplog.text
+    assert outcome(resume("run", workers=1).folder) == unbroken
+
+
+def test_ctrl_c_in_a_first_endless_generation_stops_it_and_claims_no_saving():
+    endless = as_flags({"fitness.games": 10**6, "population": 128})
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*COMMAND, "evolve", "paper", "--workers", "1", *endless], **pipes) as process:
+        try:
+            while "games" not in process.stdout.readline():
+                assert process.poll() is None
+            process.send_signal(signal.SIGINT)
+            out, err = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert (process.returncode, "Stopping" in err, "saved" in out + err) == (130, True, False)

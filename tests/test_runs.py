@@ -6,14 +6,18 @@ import os
 import re
 import shutil
 import tomllib
+from types import SimpleNamespace
 
 import pytest
 from samples import DATA, TINY_GP, as_flags, outcome
 from test_player_files import AS_PEOPLE_SAVE
 
-from gpgammon import GpgammonError, compare, evolve, load_player, resume, save_player
+from gpgammon import GpgammonError, compare, evolve, load_player, plot, resume, save_player
+from gpgammon.cli.terminal import wrapped
 from gpgammon.experiment.checkpoints import LATEST, PREVIOUS
 from gpgammon.experiment.config import load_settings
+from gpgammon.own_code import CodeFile
+from gpgammon.training.registry import run_own_file
 
 EVERY_STEP = {**TINY_GP, "checkpoint_seconds": 0}
 
@@ -22,12 +26,14 @@ def history(folder):
     return list(csv.DictReader((folder / "history.csv").read_text().splitlines()))
 
 
+@pytest.mark.draws
 def test_a_run_folder_is_complete_and_repeats_itself(cli, tmp_path):
     printed = cli("evolve", "paper", "--seed", 7, *as_flags(TINY_GP)).out
     folder = tmp_path / "runs/paper-1"
     assert {"config.toml", "history.csv", "champion.json", "report.json", "progress.png", LATEST} <= set(
         os.listdir(folder)
     )
+    assert (folder / "progress.png").read_bytes().startswith(b"\x89PNG")
     assert "gpgammon show runs/paper-1" in printed
     assert "\x1b" not in printed
     assert [(row["generation"], row["games"]) for row in history(folder)] == [
@@ -140,11 +146,13 @@ def test_an_edited_config_is_not_resumed():
         resume(config.parent)
 
 
-@pytest.mark.parametrize("fixture", sorted((DATA / "v1/runs").iterdir()), ids=lambda path: path.name)
-def test_version_1_runs_still_open_and_go_on(fixture, cli, tmp_path):
+@pytest.mark.parametrize("fixture", sorted(DATA.glob("v*/runs/*")), ids=lambda path: f"{path.parts[-3]} {path.name}")
+def test_stored_runs_still_open_and_go_on(fixture, tmp_path):
     folder = shutil.copytree(fixture, tmp_path / "old")
     before = history(folder)
-    cli("plot", folder)
+    for own_code in folder.glob("inputs/*.py"):
+        run_own_file(CodeFile.read(own_code, "parts"))
+    assert len(plot(folder).axes[0].lines[0].get_xdata()) == 1
     assert resume(folder, generations=3).generations == 3
     assert [row["games"] for row in history(folder)[:2]] == [row["games"] for row in before]
 
@@ -206,3 +214,15 @@ def test_bad_input_gets_one_message(cli, arguments, message, tmp_path):
     assert message in result.err
     assert len(result.err.splitlines()) == 1
     assert os.listdir(tmp_path) == ["file"]
+
+
+def test_a_config_error_names_only_the_key_at_fault(cli):
+    error = cli("evolve", "paper", "--set", "generations=3", "--set", "population=1", ok=False).err
+    assert error == "Error: population should be at least 2, but is 1\n"
+
+
+def test_on_a_terminal_lines_break_between_words(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    text = "It wins 68.6% (68.3-68.9) of 100,000 fresh games against runs/a-long-name, +0.473 points a game."
+    lines = wrapped(text, SimpleNamespace(isatty=lambda: True)).splitlines()
+    assert (len(lines), " ".join(lines), max(map(len, lines)) <= 80) == (2, text, True)

@@ -9,12 +9,14 @@ from hypothesis.strategies import integers
 from samples import decisions, random_player, scored
 
 from gpgammon import Position
-from gpgammon.gp import variation
+from gpgammon.gp import terms, variation
+from gpgammon.gp.factoring import Factored, constant_factor, expanded, factors_of, product_of
 from gpgammon.gp.nodes import PHASES
 from gpgammon.gp.printing import lisp, one_line
 from gpgammon.gp.reading import read_tree
 from gpgammon.gp.sets import language_named
 from gpgammon.gp.simplify import simplify
+from gpgammon.gp.tree import Tree, split_sum, weighted_sum
 from gpgammon.players.trees import simplified, trees_of
 
 SEEDS = integers(0, 10**6)
@@ -46,6 +48,13 @@ def made(side, low, high):
     return sum(n >= 2 for n in side[low - 1 : high])
 
 
+def makes_a_point(p, e, one, other):
+    def can_come(point, die):
+        return p[point + die - 1] >= 2 if one == other else p[point + die - 1] not in (0, 2)
+
+    return any(p[n - 1] < 2 and e[24 - n] < 2 and can_come(n, one) and can_come(n, other) for n in range(3, 10))
+
+
 EXTENDED = {
     "Hit-Chance": lambda p, e: sum(map(bool, reference.shots(p, e))) / 36,
     "Pips-At-Risk": lambda p, e: sum(max(hit, default=0) for hit in reference.shots(p, e)) / 36 / 12,
@@ -55,19 +64,26 @@ EXTENDED = {
     "Still-Contact": lambda p, e: not reference.is_race(p, e),
     "Crossovers": lambda p, e: sum(n * math.ceil(point / 6) for point, n in enumerate(p[:24], 1)),
     "Pips-To-Home": lambda p, e: sum(n * max(point - 6, 0) for point, n in enumerate(p[:24], 1)),
+    "Home-Hit-Chance": lambda p, e: sum(max(hit, default=0) >= 18 for hit in reference.shots(p, e)) / 36,
+    "Player-Stretch": lambda p, e: max(made(p, low, low + 5) for low in range(1, 8)) / 6,
+    "Dead-Checkers": lambda p, e: sum(max(n - 2, 0) for n in p[:3]) / 6,
+    "Back-Depth": lambda p, e: sum(n * depth for depth, n in enumerate(p[18:], 1)) / 12,
+    "Pips-Outside": lambda p, e: sum(n * pips for pips, n in enumerate(p[6:], 1)) / 100,
+    "Rolls-Left": lambda p, e: math.ceil(sum(p) / 2),
+    "Point-Chance": lambda p, e: sum(makes_a_point(p, e, *roll) for roll in reference.ROLLS) / 36,
 }
 
 
 @pytest.mark.parametrize("name", EXTENDED)
 def test_extended_terminals_mean_what_they_say(name, lisp_player):
-    in_race = language_named("extended").by_name[name.lower()].phases == ("race",)
+    in_race = language_named("expert").by_name[name.lower()].phases == ("race",)
     for own, enemy, race, score in scored(lisp_player("0", name) if in_race else lisp_player(name), 200):
         if race == in_race:
             assert score == pytest.approx(float(EXTENDED[name](own, enemy)))
 
 
 def test_each_compiled_terminal_equals_its_python_and_steady_ones_are_steady(lisp_player):
-    for definition in language_named("extended").definitions:
+    for definition in language_named("expert").definitions:
         if definition.role == "terminal":
             in_race = definition.phases == ("race",)
             player = lisp_player("0", definition.name) if in_race else lisp_player(definition.name)
@@ -162,3 +178,27 @@ def test_products_of_sums_are_not_multiplied_out():
     for index in range(150):
         text = f"(Mul {text} (Add (Player-Tower {index % 24 + 1}) (Add Player-Pip {index})))"
     assert len(simplify(contact_tree(text))) <= len(contact_tree(text))
+
+
+@given(SEEDS)
+def test_a_factored_sum_is_no_larger_and_multiplies_out_to_the_same_terms(seed):
+    rng, language = Random(seed), language_named("extended")
+    leaves = [Tree([leaf], language) for leaf in rng.sample(language.leaves("contact"), 6)]
+    products = (product_of(rng.choices(leaves, k=rng.randint(1, 4)), language) for _ in range(rng.randint(1, 20)))
+    genes = list({gene.signature: gene for gene in products}.values())
+    weights = [rng.uniform(-2, 2) for _ in genes]
+    factored = Factored(genes, language).tree(weights)
+    assert len(factored) <= len(weighted_sum(list(zip(weights, genes, strict=True)), language))
+    found = {product_of(factors_of(t), language).signature: w * constant_factor(t) for w, t in expanded(factored)}
+    assert found == pytest.approx({gene.signature: weight for gene, weight in zip(genes, weights, strict=True)})
+
+
+def test_a_blend_is_the_mean_of_its_parents_whatever_their_scale():
+    one = contact_tree("(Add (Mul 300 (Player-Blocked 20)) (Mul 7 Player-Escape))")
+    child = terms.blend(one, contact_tree("(Sub 4 Total-Hit-Prob)"), "contact", 0, variation.Limits(17, 400), Random(0))
+    weights = {one_line(term): weight for weight, term in split_sum(child) if weight}
+    assert weights.keys() == {"(Player-Blocked 20)", "Total-Hit-Prob"}
+    assert 0.2 < weights["(Player-Blocked 20)"] / -weights["Total-Hit-Prob"] < 5
+    for seed in range(30):
+        child = terms.blend(child, child, "contact", 0.5, variation.Limits(17, 30), Random(seed))
+    assert 20 < len(child) <= 30

@@ -1,0 +1,60 @@
+"""docs/extending.md and the notebook, as they are written."""
+
+import re
+import shlex
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from samples import BRIEF, ROOT, as_flags
+
+from gpgammon import compare, load_run
+
+PAGE = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+SCRIPT, STOCK_DEAP, MUTATION, SCHEME, FUNCTIONS, MODEL = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+
+
+def run(example):
+    exec(example, names := {"__name__": "example"})
+    return names
+
+
+def test_the_deap_script_is_short_and_learns():
+    assert len(SCRIPT.splitlines()) <= 50
+    main = run(SCRIPT)["main"]
+    first, later = (compare(main(generations, 48, 20), games=2000).win_rate for generations in (1, 25))
+    assert later > max(first + 0.05, 0.33)
+
+
+def test_deaps_own_algorithm_improves_a_tree():
+    names = run(STOCK_DEAP)
+    assert compare([names["best"][0], names["race"]], games=2000, seed=1).win_rate > 0.2
+
+
+def test_a_mutation_and_a_scheme_of_twenty_lines(cli, tmp_path):
+    for name, text in (("idea.py", MUTATION), ("rivals.py", SCHEME)):
+        assert len(text.splitlines()) <= 20
+        (tmp_path / name).write_text(text)
+    for command in re.findall(r"^gpgammon (.*)", PAGE, re.M):
+        cli(*shlex.split(command), *as_flags(BRIEF))
+    assert (tmp_path / "runs/paper-1/inputs/idea.py").read_text() == MUTATION
+    assert load_run("runs/paper-2").games == 5 * 128 * 2 * 16
+
+
+def test_plain_functions_as_parts():
+    assert run(FUNCTIONS)["run"].games == 50 * 100
+
+
+def test_a_batch_model_plays_and_teaches():
+    names = run(MODEL)
+    assert compare(names["model"], games=1000).win_rate > 0.3
+    assert compare(names["run"], names["model"], games=1000).win_rate == pytest.approx(0.5, abs=0.1)
+    assert names["features"].shape == (len(names["targets"]), len(names["names"]))
+
+
+def test_the_notebook_runs_and_every_result_draws_itself(tmp_path):
+    notebook = nbformat.read(ROOT / "docs/tour.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    results = [cell.outputs[-1].data for cell in notebook.cells if cell.cell_type == "code"]
+    kinds = [next((kind for kind in ("svg", "png", "html") if kind in " ".join(data)), "text") for data in results]
+    assert " ".join(kinds) == "svg html html png html html text html png png png html"

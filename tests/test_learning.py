@@ -1,0 +1,34 @@
+"""Each method must pass a floor that it does not reach when its learning step is taken out."""
+
+import pytest
+
+from gpgammon import compare, evolve
+
+# The last player, not the best of many benchmarks: picking among players that never improve is a search too.
+LAST = {"benchmark.picks_champion": False, "benchmark.every": 10**6, "benchmark.final_games": 2000}
+LESSONS = {"max_nodes": 200, "lessons.contact_rolls": 1500, "front": []}
+SENSES = {"network.primitives": "paper"}
+CASES = {
+    "paper": ("paper", {"generations": 30, "population": 64, "fitness.games": 20}, 0.32),
+    "knockout": ("knockout", {"generations": 20, "population": 48}, 0.33),
+    "coevolve": ("coevolve", {"generations": 200, "population": 10}, 0.11),
+    "hillclimb": ("hillclimb", {"generations": 8000, "network.hidden": 0, "blend": 0.15, "record_every": 1000}, 0.18),
+    "neat": ("neat", {"generations": 25, "population": 24, "weight_sigma": 0.05, **SENSES}, 0.2),
+    "td": ("td", {"generations": 60, "network.hidden": 16}, 0.25),
+    "td with Adam": ("td-terminals", {"generations": 60, "games": 25, "adam.batch": 64, **SENSES}, 0.3),
+    "genes": ("quick", {"generations": 5, **LESSONS}, 0.5),
+    "genes from nothing": ("genes-scratch", {"generations": 5, **LESSONS, "lessons.games": 800}, 0.45),
+    "distil": ("distil", {"generations": 4, **LESSONS, "lessons.games": 200}, 0.5),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_method_learns(case):
+    preset, settings, floor = CASES[case]
+    assert evolve(preset, settings={**settings, **LAST}).result.win_rate > floor
+
+
+def test_tuning_with_its_defaults_improves_the_tutorials_player():
+    player = "(contact (Sub (Mul 9 Enemy-Pip) Total-Hit-Prob)) (race (Player-Position 25))"
+    run = evolve("tune", settings={**LAST, "start": player, "generations": 20})
+    assert run.result.win_rate > compare(player).win_rate + 0.05

@@ -1,0 +1,142 @@
+import random
+
+import numpy as np
+import pandas
+import pytest
+import reference
+from samples import TINY_GP, as_flags, decisions, outcome, scored
+
+from gpgammon import (
+    GpgammonError,
+    Parts,
+    Position,
+    batch_player,
+    compare,
+    evolve,
+    load_parts,
+    load_player,
+    load_run,
+    resume,
+    score_positions,
+    terminal_values,
+)
+from gpgammon.training.registry import part_names
+
+FAULTY = """
+import os
+from gpgammon import Parts
+parts = Parts()
+
+@parts.scheme("fragile")
+def fragile(players, play, generation):
+    if generation == 4 and os.path.exists("broken"):
+        raise KeyError("oops")
+    return play([(player, "pubeval") for player in players], games=4).sum(axis=1)
+"""
+
+
+def by_results(players, play, state, rng):
+    state["seen"] = np.append(state.get("seen", []), rng.random() + random.random() + np.random.random())
+    points = play([(player, "pubeval") for player in players], games=2).sum(axis=1) + state["seen"].sum() % 1
+    return [players[index] for index in np.argsort(-points * state["seen"][0])]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *({"operators": {name: 1}} for name in part_names("operator")),
+        *({"selection": name} for name in part_names("selection")),
+        {"method": by_results},
+        {"restarts.count": 1, "restarts.generations": 2},
+        {"fitness.same_dice": True, "fitness.round_growth": 2},
+        {"ties": "random"},
+    ],
+    ids=str,
+)
+def test_each_part_changes_a_run_and_keeps_one_seed_one_result(settings):
+    state = random.getstate()
+    whole = evolve("paper", workers=1, settings={**TINY_GP, **settings})
+    assert random.getstate() == state
+    random.random()
+    part = evolve("paper", workers=2, settings={**TINY_GP, **settings, "generations": 3})
+    assert outcome(resume(part, generations=6).folder) == outcome(whole.folder)
+    is_the_default = settings == {"selection": "tournament"}
+    assert (outcome(evolve("paper", settings=TINY_GP).folder) == outcome(whole.folder)) == is_the_default
+
+
+@pytest.mark.parametrize("selection", ["nsga2", "double-tournament"])
+def test_selections_against_bloat_keep_trees_smaller(selection):
+    settings = {**TINY_GP, "population": 32, "generations": 12, "fitness.games": 2, "options.parsimony": 2}
+    plain, lean = (evolve("paper", settings={**settings, "selection": name}) for name in ("tournament", selection))
+    assert lean.history["mean_size"][-1] < 0.6 * plain.history["mean_size"][-1]
+
+
+@pytest.mark.parametrize(
+    ("key", "part", "message"),
+    [
+        ("operators", lambda tree: None, "the mutation .* cannot play"),
+        ("operators", lambda tree: list(tree)[:-1] * 2, "the mutation .* cannot play"),
+        ("operators", lambda one, other: 1 / 0, "the crossover .* failed at line .*ZeroDivisionError"),
+        ("selection", lambda individuals, k: [0] * k, "the selection .* must return a list of the individuals"),
+        ("scheme", lambda players: [1], "the scheme .* a fitness for each of 8"),
+        ("scheme", lambda players: [np.nan] * 8, "the scheme .* not a finite number"),
+        ("scheme", lambda players, dice: [], "It may ask for: play, rng"),
+        ("method", lambda players: [7], "the method .* cannot keep"),
+        ("method", lambda players, state: state.update(file=open) or players, "a state holds numbers"),
+    ],
+)
+def test_a_part_that_fails_is_named(key, part, message):
+    with pytest.raises(GpgammonError, match=message):
+        evolve("paper", settings={**TINY_GP, key: {part: 1} if key == "operators" else part})
+
+
+def test_a_run_whose_part_failed_can_be_resumed_once_it_is_mended(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(FAULTY)
+    flags = "--parts", "mine.py", *as_flags({**TINY_GP, "scheme": "fragile", "checkpoint_seconds": 0})
+    cli("evolve", "paper", "--out", "whole", *flags)
+    (tmp_path / "broken").touch()
+    error = cli("evolve", "paper", "--out", "run", *flags, ok=False).err
+    assert "the scheme 'fragile' in mine.py failed at line 9: KeyError" in error
+    assert "saved at generation 3" in error
+    (tmp_path / "broken").unlink()
+    cli("resume", "run", "--parts", "mine.py")
+    assert outcome(tmp_path / "run") == outcome(tmp_path / "whole")
+
+
+def test_a_built_in_name_cannot_be_taken():
+    (parts := Parts()).scheme("knockout")(by_results)
+    with pytest.raises(GpgammonError, match="has the name of a built-in one"):
+        load_parts(parts)
+
+
+def test_a_batch_model_plays_like_its_compiled_twin(lisp_player):
+    twin = lisp_player("(Sub (Enemy-Exposed 0) (Player-Exposed 20))", "(Player-Position 25)")
+    model = batch_player(lambda p, e, race: -p.sum(axis=1) if race else 1.0 * (e[:, 24] == 1) - (p[:, 4] == 1))
+    assert compare(model, games=400, workers=2).points_per_game == compare(twin, games=400).points_per_game
+    with pytest.raises(GpgammonError, match="a number for each of"):
+        compare(batch_player(lambda player, enemy, race: player), games=2)
+
+
+@pytest.mark.parametrize("name", ["pubeval", "gp-tiny", "td", "neat"])
+def test_scores_for_an_array_of_positions_are_those_of_rank(name):
+    own, enemy, race, scores = zip(*scored(load_player(name), 30), strict=True)
+    assert score_positions(name, np.stack([own, enemy], axis=1), race) == pytest.approx(scores, abs=1e-5)
+
+
+def test_terminal_values_equal_the_reference():
+    positions = [position for position, _ in decisions(40)]
+    values, names = terminal_values(positions, "paper")
+    for name, form in (("Total-Hit-Prob", "Total-Hit-Prob"), ("Player-Tower(19)", ["Player-Tower", 19])):
+        expected = [reference.evaluate(form, each.player, each.enemy) for each in positions]
+        assert values[:, names.index(name)] == pytest.approx(expected)
+    with pytest.raises(GpgammonError, match="position 1: the player on roll has 400 checkers"):
+        terminal_values([Position.opening(), np.full((2, 25), 16)])
+
+
+def test_load_run_gives_what_evolve_gave():
+    run = evolve("paper", settings=TINY_GP)
+    loaded = load_run(run.folder)
+    assert (loaded.result, loaded.games, loaded.generations) == (run.result, run.games, 6)
+    assert pandas.DataFrame(loaded.history)["generation"].tolist() == [1, 2, 3, 4, 5, 6]
+    sizes = [player.size for player in loaded.population]
+    assert (len(sizes), sizes[0], np.mean(sizes)) == (8, run.history["size"][-1], run.history["mean_size"][-1])

@@ -1,0 +1,131 @@
+import json
+import math
+import re
+from itertools import permutations
+
+import pytest
+import reference
+from hypothesis import given
+from hypothesis.strategies import integers, sampled_from
+from samples import decisions, position, random_player, scored
+from test_exports import formula_function
+
+from gpgammon import GpgammonError, Position, explain, formula, hint, load_player, load_primitives
+
+OPENING = Position.opening()
+CHOICES = [(before, dice) for before, dice in decisions(200) if len(before.successors(dice)) > 1]
+
+
+def assert_adds_up(player, before, dice):
+    best, *_, worst = hint(before, dice, player)
+    why = explain(before, dice, player, play=worst)
+    assert (why.play, why.against, why.gap) == (worst.notation, best.notation, worst.score - best.score)
+    assert math.fsum(theme.gain for theme in why.themes) == pytest.approx(why.gap, rel=1e-9, abs=1e-9)
+    for theme in why.themes:
+        assert math.fsum(part.gain for part in theme.parts) == theme.gain
+    assert 1 <= len(why.lines) <= 3
+
+
+@given(integers(0, 10**6), sampled_from(["paper", "extended"]), sampled_from(CHOICES))
+def test_the_parts_add_up_to_the_gap_on_random_trees(seed, primitives, choice):
+    assert_adds_up(random_player(seed, primitives), *choice)
+
+
+@pytest.mark.parametrize("name", ["gp-2000", "td-terminals", "td-terminals:1", "td", "neat", "hillclimb"])
+def test_the_parts_add_up_for_every_kind_of_player(name):
+    for choice in CHOICES[:8]:
+        assert_adds_up(name, *choice)
+
+
+def test_gains_are_shapley_values():
+    names = "Total-Hit-Prob", "Enemy-Escape", "(Player-Blocked 20)"
+    tree = "(If {2} (Mul {1} (Mul {1} 3)) (Sub (Mul {0} {1}) {0}))"
+    player = f"(contact {tree.format(*names)}) (race 0)"
+    plays = {play.notation: play.position for play in hint(OPENING, "31", player)}
+    first, second = (
+        [reference.evaluate(reference.parse(name)[0], plays[play].enemy, plays[play].player) for name in names]
+        for play in ("8/5 6/5", "13/9")
+    )
+
+    def score(changed):
+        values = [(first if index in changed else second)[index] for index in range(3)]
+        return reference.evaluate(reference.parse(tree.format(*values))[0], (), ())
+
+    orders = list(permutations(range(3)))
+    exact = [sum(score(o[: o.index(i) + 1]) - score(o[: o.index(i)]) for o in orders) / 6 for i in range(3)]
+    why = explain(OPENING, "31", player, play="8/5 6/5", against="13/9")
+    gains = {part.name: part.gain for theme in why.themes for part in theme.parts}
+    assert [gains[name] for name in (*names[:2], "Player-Blocked(20)")] == pytest.approx(exact)
+
+
+@pytest.mark.parametrize("name", ["td-terminals", "td", "neat"])
+def test_a_networks_reasons_come_from_the_network_that_plays(name):
+    import numpy as np
+
+    from gpgammon.analysis.attribution import neural_inputs
+    from gpgammon.position import board_of
+
+    best, *_, worst = hint(OPENING, "62", name)
+    boards = np.array([board_of(play.position.swapped()) for play in (best, worst)])
+    inputs, mixer = neural_inputs(load_player(name), boards, "contact")
+    assert mixer(np.array([[True], [False]]).repeat(len(inputs), 1)) == pytest.approx(
+        [best.score, worst.score], abs=1e-4
+    )
+
+
+def test_a_line_gives_both_values_in_a_players_units():
+    player = "(contact (Sub 0 Hit-Chance)) (race 0)"
+    before = position({13: 1, 8: 1, 1: 13}, {23: 1, 1: 14})
+    why = explain(before, "41", player, play="13/8", against="8/3")
+    hits = sum(map(bool, reference.shots(position({13: 1, 3: 1, 1: 13}, {23: 1, 1: 14}).player, before.enemy)))
+    assert why.lines == [f"Safer: 0 of 36 rolls hit, against {hits}"]
+    assert explain(before, "41", player, play="8/3", against="13/8").lines[0].startswith(f"Riskier: {hits} of 36")
+
+
+def test_a_users_terminals_speak_with_or_without_a_theme(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from gpgammon.primitives import *\nprimitives = Primitives(extends='paper')\n"
+        "@primitives.terminal('Made', theme='my board', says=(6, '{} home point(s)'))\n"
+        "def made(player, enemy): return count(blocks(player) & HOME) / 6\n"
+        "@primitives.terminal('Plain')\ndef plain(player, enemy): return checkers(player, 8) / 8\n"
+    )
+    load_primitives("mine.py")
+    why = explain(OPENING, "31", "(contact (Add Made Plain)) (race 0)", play="8/5 6/5", against="13/9")
+    assert why.lines == [
+        "Better for my board: 2 home points, against 1",
+        "But worse for Plain: Plain is 0.25, against 0.38",
+    ]
+
+
+def test_what_cannot_be_explained_says_so():
+    with pytest.raises(GpgammonError, match="only trees and networks"):
+        explain(OPENING, "31", "pubeval")
+    with pytest.raises(GpgammonError, match="does not fit"):
+        explain(OPENING, "31", play="13/8")
+    assert "tells the two apart" in str(explain(OPENING, "31", "(contact 1) (race 1)"))
+    endless = "(contact (Mul 1e300 (Mul 1e300 Enemy-Escape))) (race 0)"
+    assert "not a finite number" in str(explain(OPENING, "31", endless))
+
+
+def test_hint_and_play_give_the_same_reasons_as_python(cli):
+    why = explain(OPENING, "31", against="13/9")
+    printed = cli("hint", "4HPwATDgc/ABMA", "31", "--play", "13/9").out
+    assert all(line in printed for line in why.lines)
+    *gains, total = map(float, re.findall(r" ([-+]\d\.\d{4}) ", printed.split("such as")[1]))
+    assert sum(gains) == pytest.approx(total, abs=1e-3) == pytest.approx(why.gap, abs=1e-3)
+    assert (
+        json.loads(cli("hint", "4HPwATDgc/ABMA", "31", "--play", "13/9", "--json").out)[0]["reasons"]["lines"]
+        == why.lines
+    )
+    seed = next(seed for seed in range(9) if "gp-best rolls" in cli("play", "--seed", seed).out)
+    printed = cli("play", "--seed", seed, typed="why\n").out
+    assert str(explain(OPENING, re.search(r"rolls (\d-\d)", printed)[1]).lines[0]) in printed
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_formula_by_theme_is_the_same_formula(seed):
+    player = random_player(seed, digits=2)
+    groups = re.split(r"(?m)^# .*\n", formula(player, "themes"))[1:]
+    for own, enemy, race, score in scored(player, 6, plays=2):
+        mine = [group.replace(" +=", " =").strip() for group in groups if group.startswith("race") == race]
+        assert sum(formula_function(group)(own, enemy, race) for group in mine) == pytest.approx(score, 2e-3, 2e-3)
