@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 
-from gpgammon.gp.functions import ADD, CONSTANT, MUL
+from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
 from gpgammon.gp.language import Language
 from gpgammon.gp.nodes import Node
 from gpgammon.gp.tree import Tree, split_sum
@@ -52,7 +52,7 @@ def expanded(tree: Tree) -> list[tuple[float, Tree]]:
         if term[0].definition is MUL and len(found) + len(pending) < _MOST_TERMS:
             first = term.searchSubtree(1)
             left, inside = term.part(first), split_sum(term.part(slice(first.stop, None)))
-            if len(inside) > 1:
+            if len(inside) > 1 or _ends_in_a_sum(inside[0][1]):
                 pending += [(weight * share, part, [*outside, left]) for share, part in reversed(inside)]
                 continue
         if term[0].definition is CONSTANT and outside:
@@ -60,6 +60,14 @@ def expanded(tree: Tree) -> list[tuple[float, Tree]]:
         nodes = [node for factor in outside for node in (tree.language.node(MUL), *factor)]
         found.append((weight, Tree([*nodes, *term], tree.language) if outside else term))
     return found
+
+
+def _ends_in_a_sum(product: Tree) -> bool:
+    """As `a * (b * (c + d))` does, where two factors were common."""
+    place = 0
+    while product[place].definition is MUL:
+        place = product.searchSubtree(place + 1).stop
+    return product[place].definition in (ADD, SUB)
 
 
 class Factored:
