@@ -117,7 +117,9 @@ class _Pace:
             parts.append(
                 f"wins {now.win_rate:.1%}" + (f" ({100 * spread[0]:.0f}-{100 * spread[1]:.0f})" if spread else "")
             )
-        return now.done, "  ".join(parts + [f"next: {within}"] * (waited >= _QUIET_SECONDS and now.done < 1))
+        if waited >= _QUIET_SECONDS:
+            parts.append(f"{'next' if now.done < 1 else 'finishing'}: {within}")
+        return now.done, "  ".join(parts)
 
 
 @contextmanager
