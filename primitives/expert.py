@@ -237,7 +237,7 @@ def player_anchors(player: Side, enemy: Side) -> float:
 
 
 @primitives.terminal(
-    "Enemy-Anchor", returns=Query, steady=True, theme="hitting", says=(5, "an enemy anchor {} of 5 up")
+    "Enemy-Anchor", returns=Query, steady=True, theme="hitting", says=(5, "an enemy anchor worth {} of 5")
 )
 def enemy_anchor(player: Side, enemy: Side) -> float:
     """The enemy's most advanced anchor: 0 for none, 0.2 on its 24-point, up to 1 from its 20- to its 18-point."""

@@ -228,7 +228,7 @@ def enemy_rearmost(player: Side, enemy: Side) -> float:
     return rearmost(enemy) / 25
 
 
-@primitives.terminal("Player-Anchor", returns=Query, theme="the back checkers", says=(5, "an anchor {} of 5 steps up"))
+@primitives.terminal("Player-Anchor", returns=Query, theme="the back checkers", says=(5, "an anchor worth {} of 5"))
 def player_anchor(player: Side, enemy: Side) -> float:
     """The player's most advanced anchor: 0 for none, 0.2 on its 24-point, up to 1 from its 20- to its 18-point."""
     return min(highest(mirror(blocks(player) & span(18, 24))), 5) / 5

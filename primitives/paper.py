@@ -50,7 +50,7 @@ def enemy_pip(player: Side, enemy: Side) -> float:
     return enemy.pips / 167
 
 
-@primitives.terminal("Total-Hit-Prob", theme="being hit", says=(36, "{} shots in 36 rolls, blot by blot"))
+@primitives.terminal("Total-Hit-Prob", theme="being hit", says=(36, "{} shot(s) at its blots"))
 def total_hit_prob(player: Side, enemy: Side) -> float:
     """The chance of being hit on the next roll, summed over the player's blots."""
     return expected_hits(player, enemy, blots(player))
