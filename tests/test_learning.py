@@ -8,11 +8,15 @@ from gpgammon import compare, evolve
 LAST = {"benchmark.picks_champion": False, "benchmark.every": 10**6, "benchmark.final_games": 2000}
 LESSONS = {"max_nodes": 200, "lessons.contact_rolls": 1500, "front": []}
 SENSES = {"network.primitives": "paper"}
+SMALL_STEPS = {
+    f"network.{key}": value
+    for key, value in {"weight_range": 0.1, "nudge": 0.1, "mutated_share": 1.0, "nudge_chance": 1.0}.items()
+}
 CASES = {
     "paper": ("paper", {"generations": 30, "population": 64, "fitness.games": 20}, 0.32),
     "knockout": ("knockout", {"generations": 20, "population": 48}, 0.33),
-    "coevolve": ("coevolve", {"generations": 200, "population": 10}, 0.11),
-    "hillclimb": ("hillclimb", {"generations": 8000, "network.hidden": 0, "blend": 0.15, "record_every": 1000}, 0.18),
+    "coevolve": ("coevolve", {"generations": 200, "population": 10, "seed": 3, **SMALL_STEPS, **SENSES}, 0.2),
+    "hillclimb": ("hillclimb", {"generations": 3000, "network.hidden": 0, "blend": 0.15, **SENSES}, 0.18),
     "neat": ("neat", {"generations": 25, "population": 24, "weight_sigma": 0.05, **SENSES}, 0.2),
     "td": ("td", {"generations": 60, "network.hidden": 16}, 0.25),
     "td with Adam": ("td-terminals", {"generations": 60, "games": 25, "adam.batch": 64, **SENSES}, 0.3),

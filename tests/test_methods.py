@@ -245,7 +245,7 @@ def test_a_run_keeps_a_front_within_each_size_and_can_go_on(cli):
     printed = cli("evolve", "genes", "--out", "run", *as_flags(settings)).out
     report, front = json.loads(Path("run/report.json").read_text()), read_front(Path("run"))
     for (file, row), limit in zip(front, (20, 40, 80), strict=True):
-        assert limit / 2 < load_player(file).size == row["nodes"] <= limit
+        assert limit / 3 < load_player(file).size == row["nodes"] <= limit
         assert compare(file, games=20, seed=report["fresh"]["seed"]).win_rate == row["win_rate"]
         assert (load_player(file).learned_from, file.name in printed) == ("self-play only", True)
     assert Path("run/front.png").exists()

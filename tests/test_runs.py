@@ -154,7 +154,7 @@ def test_stored_runs_still_open_and_go_on(fixture, tmp_path):
         run_own_file(CodeFile.read(own_code, "parts"))
     assert len(plot(folder).axes[0].lines[0].get_xdata()) == 1
     assert resume(folder, generations=3).generations == 3
-    assert [row["games"] for row in history(folder)[:2]] == [row["games"] for row in before]
+    assert [row["games"] for row in history(folder)[: len(before)]] == [row["games"] for row in before]
 
 
 @pytest.mark.parametrize("variant", AS_PEOPLE_SAVE)

@@ -4,7 +4,7 @@ import inspect
 import logging
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from numbers import Real
 from typing import Any
 
@@ -109,7 +109,6 @@ class Gnubg(OutsidePlayer):
         return float(1 - 2 * win - gammon - backgammon + lose_gammon + lose_backgammon)
 
 
-@cache
 def _gnubg_nn() -> Any:
     try:
         import gnubg_nn
