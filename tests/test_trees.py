@@ -1,4 +1,5 @@
 import math
+from copy import deepcopy
 from itertools import groupby
 from random import Random
 
@@ -8,7 +9,10 @@ from hypothesis import given
 from hypothesis.strategies import integers
 from samples import decisions, random_player, scored
 
-from gpgammon import Position
+from gpgammon import Position, load_player
+from gpgammon.analysis.themes import typical_decisions
+from gpgammon.engine import native
+from gpgammon.engine.survey import score_with
 from gpgammon.gp import terms, variation
 from gpgammon.gp.factoring import Factored, constant_factor, expanded, factors_of, product_of
 from gpgammon.gp.nodes import PHASES
@@ -17,6 +21,7 @@ from gpgammon.gp.reading import read_tree
 from gpgammon.gp.sets import language_named
 from gpgammon.gp.simplify import simplify
 from gpgammon.gp.tree import Tree, split_sum, weighted_sum
+from gpgammon.players.player import lowered
 from gpgammon.players.trees import simplified, trees_of
 
 SEEDS = integers(0, 10**6)
@@ -32,6 +37,18 @@ def test_compiled_trees_equal_the_reference(seed):
     forms = dict(reference.parse(lisp(*trees_of(player).values())))
     for own, enemy, race, score in scored(player, seed=seed):
         assert score == pytest.approx(reference.evaluate(forms["race" if race else "contact"], own, enemy), 1e-9, 1e-9)
+
+
+@pytest.mark.parametrize("seed", [*range(12), "gp-best", "gp-2000"])
+def test_a_tree_as_machine_code_gives_the_interpreters_scores_to_the_last_bit(seed, monkeypatch):
+    monkeypatch.setattr(native, "_LEAST_INSTRUCTIONS", 1)
+    player = deepcopy(load_player(seed)) if isinstance(seed, str) else random_player(seed)
+    boards = typical_decisions(load_player("pubeval"), "contact").plays.boards[:1000]
+    for scorer in (each for each in lowered(player) if len(each.code)):
+        before, interpreted = scorer.row, score_with(scorer, boards)
+        scorer.expect(native.GAMES_TO_REPAY)
+        assert scorer.row != before
+        assert score_with(scorer, boards).tobytes() == interpreted.tobytes()
 
 
 @pytest.mark.parametrize("name", reference.PAPER)

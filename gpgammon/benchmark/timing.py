@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from gpgammon.engine.arena import Arena, Pairing
+from gpgammon.engine.native import GAMES_TO_REPAY
 from gpgammon.players.player import Player, lowered
 
 _TURN_SECONDS = 0.4
@@ -29,6 +30,8 @@ def compared(name: str, value: float, unit: str, ratios: list[float], base: str)
 
 
 def match_timer(player: Player, opponent: Player, workers: int) -> Callable[[], float]:
+    for scorer in lowered(player):
+        scorer.expect(GAMES_TO_REPAY)
     return timer(lambda games: Arena(workers).play([Pairing(lowered(player), lowered(opponent), games, 1)]))
 
 

@@ -31,6 +31,7 @@ _CALL_GAMES = 8192
 _JOBS_PER_CALL = 12
 # Waking another thread costs about as much as playing this many games.
 _GAMES_TO_SHARE = 12
+_TYPICAL_PLIES = 56
 _NO_STARTS = np.zeros((0, START_FIELDS), np.int32)
 
 
@@ -123,6 +124,8 @@ class Arena:
 
     def _run(self, pairings: Sequence[Pairing], starts: np.ndarray, max_plies: int, log_plies: int) -> Games:
         seated = [scorer for match in pairings for side in match[:2] for scorer in side]
+        for place, scorer in enumerate(seated):
+            scorer.expect(pairings[place // 4].games * min(max_plies, _TYPICAL_PLIES) // _TYPICAL_PLIES)
         scorers = np.array([scorer.row for scorer in seated], np.int64)
         total = sum(match.games for match in pairings)
         results = Games(

@@ -14,6 +14,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 32
+# Where there are many terminals, each is called for this many blocks of lanes at once, since its code is soon out of
+# the processor's cache. An odd number spreads their results over the whole of the data cache.
+BLOCKS = 5
 Lanes = Any
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)

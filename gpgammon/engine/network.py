@@ -13,7 +13,7 @@ import numpy as np
 from gpgammon.engine.bits import highest
 from gpgammon.engine.board import CELLS, COUNTS, SIDE_CELLS, Side, checkers, differences, points_lost
 from gpgammon.engine.jit import inlined, portable, routine, subroutine
-from gpgammon.engine.lanes import LANES, load, same, save_within
+from gpgammon.engine.lanes import BLOCKS, LANES, load, same, save_within
 from gpgammon.engine.machine import Pointer, call, float32_at, float64_at, int64_at, integer, skip
 from gpgammon.engine.plays import Plays, board_after, pad
 from gpgammon.engine.scorer import CODE, CONSTANTS, EVALUATE
@@ -27,6 +27,7 @@ WIDTH, HIDDEN, UNITS, TERMINALS, IS_STACK, SECOND, ADDRESSES = range(7)
 EMPTY_ROW, WORTH_ROW, TERMINAL_ROWS = range(CELLS * COUNTS, CELLS * COUNTS + 3)
 # A terminal's value is held within this, once centred and scaled. NaN counts as the centre.
 INPUT_LIMIT = 100.0
+_SPAN = BLOCKS * LANES
 
 # Lambert's continued fraction for tanh, cut off at degree 9 over 8. The double-angle formula stretches its
 # range to where the logistic function is 0 or 1 in float32.
@@ -71,14 +72,14 @@ def _add_product(
 
 
 @inlined
-def _add_terminals(shape: Pointer, weights: Pointer, boards: Pointer, sums: Pointer, plays: int, scratch: int) -> None:
-    values, inputs = float64_at(scratch), float32_at(scratch + 8 * LANES)
-    scaling = skip(weights, shape[TERMINALS] * shape[WIDTH])
+def _read_terminals(shape: Pointer, scaling: Pointer, boards: Pointer, plays: int, inputs: Pointer, spare: int) -> None:
+    """A row of inputs for each terminal, for the next few blocks of plays."""
+    values, lanes = float64_at(spare), min(_SPAN, (plays + LANES - 1) // LANES * LANES)
     for terminal in range(shape[TERMINALS]):
-        call(shape[ADDRESSES + terminal], (values, boards, integer(LANES)))
-        scaled = (load(values) - same(scaling[2 * terminal])) * same(scaling[2 * terminal + 1])
-        save_within(skip(inputs, terminal * LANES), scaled, INPUT_LIMIT)
-    _add_product(sums, inputs, integer(1), integer(LANES), weights, shape[WIDTH], shape[TERMINALS], plays)
+        call(shape[ADDRESSES + terminal], (values, boards, lanes))
+        for lane in range(0, lanes, LANES):
+            scaled = (load(skip(values, lane)) - same(scaling[2 * terminal])) * same(scaling[2 * terminal + 1])
+            save_within(skip(inputs, terminal * _SPAN + lane), scaled, INPUT_LIMIT)
 
 
 @inlined
@@ -133,8 +134,9 @@ def run_network(scorer: Pointer, boards: Pointer, scores: Pointer, bounds: Point
     width, stop = shape[WIDTH], bounds[rolls]
     worth, weights = skip(numbers, WORTH_ROW * width), skip(numbers, TERMINAL_ROWS * width)
     later = skip(weights, shape[TERMINALS] * width + padded_scaling(shape[TERMINALS]))
-    running, sums = float32_at(scratch), float32_at(scratch + 4 * width)
-    spare = scratch + 4 * width * (LANES + 1)
+    inputs, scaling = float32_at(scratch), skip(weights, shape[TERMINALS] * width)
+    running, sums = skip(inputs, shape[TERMINALS] * _SPAN), skip(inputs, shape[TERMINALS] * _SPAN + width)
+    spare = scratch + 4 * (shape[TERMINALS] * _SPAN + width * (LANES + 1))
     pad(boards, stop)
     player = enemy = Side(0, 0, 0, 0, 0)
     roll = 0
@@ -155,7 +157,10 @@ def run_network(scorer: Pointer, boards: Pointer, scores: Pointer, bounds: Point
         for play in range(plays, LANES):
             copy_floats(skip(sums, play * width), running, width)
         if shape[TERMINALS]:
-            _add_terminals(shape, weights, block.boards, sums, plays, spare)
+            if start % _SPAN == 0:
+                _read_terminals(shape, scaling, block.boards, stop - start, inputs, spare)
+            read = skip(inputs, start % _SPAN)
+            _add_product(sums, read, integer(1), integer(_SPAN), weights, width, shape[TERMINALS], plays)
         if shape[IS_STACK]:
             _score_stack(shape, later, worth, sums, block, plays)
         else:

@@ -3,7 +3,7 @@
 from gpgammon.engine.board import SIDE_CELLS, SIDE_FIELDS
 from gpgammon.engine.jit import inlined, routine
 from gpgammon.engine.lanes import LANES, Lanes, greater, load, same, save, where, where_bit
-from gpgammon.engine.machine import FLOAT64S, INT, Pointer, call, float64_at, int64_at, integer, skip
+from gpgammon.engine.machine import FLOAT64S, INT, INT32S, Pointer, call, float64_at, int64_at, integer, skip
 from gpgammon.engine.plays import CAPACITY, pad
 from gpgammon.engine.scorer import CODE, CONSTANTS, EVALUATE, LENGTH
 
@@ -95,50 +95,62 @@ def _logic(op: int, a: Lanes, b: Lanes) -> Lanes:
     return where(a, false, true)
 
 
+@inlined
+def _interpret(
+    code: Pointer, length: int, numbers: Pointer, boards: Pointer, scores: Pointer, registers: Pointer
+) -> None:
+    score = load(scores)
+    for index in range(length):
+        instruction = skip(code, index * INSTRUCTION_FIELDS)
+        op, given = instruction[OP], skip(numbers, instruction[NUMBERS])
+        out, a = skip(registers, instruction[TARGET] * LANES), skip(registers, instruction[A] * LANES)
+        b, c = skip(registers, instruction[B] * LANES), skip(registers, instruction[C] * LANES)
+        if op == ACCUMULATE_PRODUCT:
+            score = score + same(given[0]) * (load(a) * load(b))
+        elif op == ACCUMULATE_TRIPLE:
+            score = score + same(given[0]) * (load(a) * (load(b) * load(c)))
+        elif op == TRIPLE:
+            save(out, load(a) * (load(b) * load(c)))
+        elif op == ACCUMULATE:
+            score = score + same(given[0]) * load(a)
+        elif op == ADD_AFFINE:
+            save(out, load(a) + (load(b) * same(given[0]) + same(given[1])))
+        elif op == ADD_PRODUCT:
+            save(out, load(a) + load(b) * load(c))
+        elif op == AFFINE:
+            save(out, load(a) * same(given[0]) + same(given[1]))
+        elif op == MUL:
+            save(out, load(a) * load(b))
+        elif op == ADD:
+            save(out, load(a) + load(b))
+        elif op == SUB:
+            save(out, load(a) - load(b))
+        elif op == IF:
+            save(out, where(load(a), load(b), load(c)))
+        elif op == TERMINAL:
+            call(instruction[OPERAND], (out, boards, integer(LANES)))
+        elif op == CALL:
+            call(instruction[OPERAND], (op, out, a, b, c, integer(LANES)))
+        elif op == CONSTANT:
+            save(out, same(given[0]))
+        elif op < CALL:
+            save(out, _logic(op, load(a), load(b)))
+        else:
+            save(out, _query(op, instruction[OPERAND], given, boards))
+    save(scores, score)
+
+
+@routine(INT(INT, INT, INT, INT32S, FLOAT64S, FLOAT64S))
+def run_stretch(code: int, length: int, numbers: int, boards: Pointer, scores: Pointer, registers: Pointer) -> int:
+    """Some of a program's instructions on one block, for native code that leaves them to the interpreter."""
+    _interpret(int64_at(code), length, float64_at(numbers), boards, scores, registers)
+    return 0
+
+
 @routine(EVALUATE)
-def run_program(
-    scorer: Pointer, all_boards: Pointer, all_scores: Pointer, bounds: Pointer, rolls: int, scratch: int
-) -> int:
-    code, numbers, registers = int64_at(scorer[CODE]), float64_at(scorer[CONSTANTS]), float64_at(scratch)
-    pad(all_boards, bounds[rolls])
+def run_program(scorer: Pointer, boards: Pointer, scores: Pointer, bounds: Pointer, rolls: int, scratch: int) -> int:
+    code, numbers = int64_at(scorer[CODE]), float64_at(scorer[CONSTANTS])
+    pad(boards, bounds[rolls])
     for start in range(0, bounds[rolls], LANES):
-        boards, score = skip(all_boards, start), load(skip(all_scores, start))
-        for index in range(scorer[LENGTH]):
-            instruction = skip(code, index * INSTRUCTION_FIELDS)
-            op, given = instruction[OP], skip(numbers, instruction[NUMBERS])
-            out, a = skip(registers, instruction[TARGET] * LANES), skip(registers, instruction[A] * LANES)
-            b, c = skip(registers, instruction[B] * LANES), skip(registers, instruction[C] * LANES)
-            if op == ACCUMULATE_PRODUCT:
-                score = score + same(given[0]) * (load(a) * load(b))
-            elif op == ACCUMULATE_TRIPLE:
-                score = score + same(given[0]) * (load(a) * (load(b) * load(c)))
-            elif op == TRIPLE:
-                save(out, load(a) * (load(b) * load(c)))
-            elif op == ACCUMULATE:
-                score = score + same(given[0]) * load(a)
-            elif op == ADD_AFFINE:
-                save(out, load(a) + (load(b) * same(given[0]) + same(given[1])))
-            elif op == ADD_PRODUCT:
-                save(out, load(a) + load(b) * load(c))
-            elif op == AFFINE:
-                save(out, load(a) * same(given[0]) + same(given[1]))
-            elif op == MUL:
-                save(out, load(a) * load(b))
-            elif op == ADD:
-                save(out, load(a) + load(b))
-            elif op == SUB:
-                save(out, load(a) - load(b))
-            elif op == IF:
-                save(out, where(load(a), load(b), load(c)))
-            elif op == TERMINAL:
-                call(instruction[OPERAND], (out, boards, integer(LANES)))
-            elif op == CALL:
-                call(instruction[OPERAND], (op, out, a, b, c, integer(LANES)))
-            elif op == CONSTANT:
-                save(out, same(given[0]))
-            elif op < CALL:
-                save(out, _logic(op, load(a), load(b)))
-            else:
-                save(out, _query(op, instruction[OPERAND], given, boards))
-        save(skip(all_scores, start), score)
+        _interpret(code, scorer[LENGTH], numbers, skip(boards, start), skip(scores, start), float64_at(scratch))
     return 0

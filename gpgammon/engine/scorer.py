@@ -51,6 +51,9 @@ class Scorer:
     def __reduce__(self) -> str:
         raise TypeError("a scorer holds raw addresses, so it cannot be copied or pickled")
 
+    def expect(self, games: int) -> None:
+        """Hear of games that it is about to play. It may change its row for a faster one."""
+
     def raise_failure(self) -> None:
         """Raise what went wrong while a kernel used this scorer. Only one that calls Python can fail."""
 

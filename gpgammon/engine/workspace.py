@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.engine.board import BOARD_FIELDS
-from gpgammon.engine.lanes import LANES
+from gpgammon.engine.lanes import BLOCKS, LANES
 from gpgammon.engine.moves import generate
 from gpgammon.engine.plays import CAPACITY, TABLES
 from gpgammon.engine.scorer import MAX_NODES, MAX_ROLLS, SALTS
 
 TABLE_FIELDS = 8
 _CACHE_LINE = 64
-# Room for the registers of the largest tree, or for a look-ahead's own plays and the largest network.
-_SCRATCH_BYTES = 8 * (MAX_NODES + 1) * LANES + 4 * (BOARD_FIELDS + 2) * CAPACITY
+# Room for the registers of the largest tree as machine code, or for a look-ahead's own plays and the largest network.
+_SCRATCH_BYTES = 8 * 2 * (MAX_NODES + 1) * BLOCKS * LANES + 4 * (BOARD_FIELDS + 2) * CAPACITY
 _spare: list["Workspace"] = []
 
 

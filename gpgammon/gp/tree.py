@@ -9,8 +9,8 @@ import numpy as np
 from deap import gp
 
 from gpgammon.engine.lowering import lower_tree
+from gpgammon.engine.native import ProgramScorer
 from gpgammon.engine.outline import fill_outline
-from gpgammon.engine.program import run_program
 from gpgammon.engine.scorer import Scorer
 from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
 from gpgammon.gp.language import Language
@@ -58,8 +58,7 @@ class Tree(gp.PrimitiveTree):
 
     @cached_property
     def scorer(self) -> Scorer:
-        table, code, constants = lower_tree(self.codes, self.numbers, self.language.vocabulary)
-        return Scorer(table, run_program if len(code) else None, code, constants)
+        return ProgramScorer(*lower_tree(self.codes, self.numbers, self.language.vocabulary))
 
     @property
     def levels(self) -> int:
