@@ -111,7 +111,7 @@ def enemy_home_blots(player: Side, enemy: Side) -> float:
     return count(blots(enemy) & HOME) / 2
 
 
-@primitives.terminal("Enemy-Bar", returns=Query, theme="hitting", says=(1, "{} on the bar"))
+@primitives.terminal("Enemy-Bar", returns=Query, theme="hitting", says=(1, "{} enemy checker(s) on the bar"))
 def enemy_bar(player: Side, enemy: Side) -> float:
     """The enemy's checkers on the bar."""
     return checkers(enemy, BAR)

@@ -163,7 +163,9 @@ def _telling(part: Input, gain: float, total: float, leaning: dict[Node, float])
     """Terminals overlap, so one may get a weight that only corrects another's. Its values would tell a false story."""
     lean = leaning.get(part.leaf, 0.0) if part.leaf else 0.0
     agreement = lean * np.sign(part.values[0] - part.values[1]) * np.sign(total)
-    return float(gain * np.sign(total) * max(0.02, 0.15 + np.nan_to_num(agreement)))
+    # A plain count of one against none, such as a checker on the bar, is easier to see than a change of degree.
+    plainness = 8 if part.leaf and not part.leaf.location and part.words[0] == 1 and 0 in part.values else 1
+    return float(gain * np.sign(total) * plainness * max(0.02, 0.15 + np.nan_to_num(agreement)))
 
 
 def _words(part: Input) -> str:
