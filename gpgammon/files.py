@@ -34,6 +34,10 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise GpgammonError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > max_bytes:
         raise GpgammonError(f"{path} is over the limit of {max_bytes // 2**20} MB for this kind of file")
+    return decoded(data, str(path))
+
+
+def decoded(data: bytes, source: str) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
@@ -43,7 +47,7 @@ def read_text(path: Path, max_bytes: int) -> str:
         # Names and numbers are ASCII in every format, so a wrong guess at the code page spoils only comments.
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise GpgammonError(f"{path} is not a text file")
+        raise GpgammonError(f"{source} is not a text file")
     return plain_text(text)
 
 

@@ -43,7 +43,8 @@ def cli(monkeypatch, capsys):
 
     def run(*arguments, typed="", ok=True):
         monkeypatch.setattr(sys, "argv", ["gpgammon", *map(str, arguments)])
-        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        piped = typed if isinstance(typed, bytes) else typed.encode()
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(piped), "utf-8"))
         with pytest.raises(SystemExit) as stop:
             main()
         result = Result(stop.value.code, *capsys.readouterr())

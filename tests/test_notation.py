@@ -200,3 +200,9 @@ def test_moving_a_die_at_a_time_reaches_just_the_legal_plays():
     for before, dice in decisions(150):
         expected = reference.legal_results(before.player, before.enemy, dice) or {(before.player, before.enemy)}
         assert endings(PlayInProgress.begin(before, dice), set()) == expected
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_position_is_piped_in_as_any_shell_encodes_it(encoding, cli):
+    piped = "Position ID: 4HPwATDgc/ABMA\r\n".encode(encoding)
+    assert cli("hint", "-", "31", "--json", typed=piped).out == cli("hint", "4HPwATDgc/ABMA", "31", "--json").out

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from gpgammon.analysis.hints import Play
     from gpgammon.analysis.reasons import Reasons
 
+# More than the longest pasted text takes in any encoding, so that a longer one is still seen to be too long.
+_MOST_PIPED_BYTES = 2**20
+
 
 def hint(
     position_text: Annotated[
@@ -46,7 +49,11 @@ def hint(
     from gpgammon.cli.board import board_text
     from gpgammon.players.loading import load_player
 
-    position, dice = hints.read_decision(sys.stdin.read() if position_text == "-" else position_text, dice_text)
+    if position_text == "-":
+        from gpgammon.files import decoded
+
+        position_text = decoded(sys.stdin.buffer.read(_MOST_PIPED_BYTES), "standard input")
+    position, dice = hints.read_decision(position_text, dice_text)
     player = load_player(name)
     plays = hints.hint(position, dice, player)
     # A play that was named is explained or refused. Otherwise reasons are given where there are some.
