@@ -19,6 +19,7 @@ from gpgammon.training.playing_on import ROLL_CHANCES, replies_to
 from gpgammon.training.threads import one_thread
 
 _MOMENTUM, _MEMORY = 0.9, 0.999
+_SETTLED = 0.03
 _GAMES_AT_ONCE = 256
 _RIVALS, _PASSES = 3, 3
 # Where the other side's chances lie among the outputs, once its chance to win has been taken from 1.
@@ -28,6 +29,8 @@ _OTHER_SIDE = [0, 3, 4, 1, 2]
 class AdamSettings(Schema):
     rate: float = Field(0.002, gt=0, le=1)
     half_life: int = Field(100_000, ge=1)
+    settle_by: int = Field(0, ge=0)
+    weight_decay: float = Field(0.05, ge=0, le=1)
     batch: int = Field(256, ge=1, le=10**5)
     trace_decay: float = Field(0.5, ge=0, le=1)
     averaging: float = Field(0.03, ge=0, le=1)
@@ -120,7 +123,10 @@ class ValueLearner:
         return forward(self.shape, self.average, inputs).outputs
 
     def _fit(self, inputs: np.ndarray, targets: np.ndarray, batch: int, contrast: np.ndarray | None = None) -> None:
-        rate = self.settings.rate / (1 + self.games / self.settings.half_life)
+        settings = self.settings
+        rate = settings.rate / (1 + self.games / settings.half_life)
+        if settings.settle_by:
+            rate *= max(_SETTLED, 1 - self.games / settings.settle_by)
         for start in range(0, len(inputs), batch):
             done = forward(self.shape, self.weights, inputs[start : start + batch])
             # The gradient of cross-entropy.
@@ -131,7 +137,9 @@ class ValueLearner:
                 grouped += weights * (grouped - grouped.mean(axis=1, keepdims=True))
             self._update(gradient(self.shape, self.weights, done, blame), rate)
             if self.updates % 8 == 0:
-                pace = np.float32(1 + self.settings.averaging * self.updates / 8)
+                # Without decay, noise swells the weights until half of the units are never active.
+                self.weights *= np.float32(1 - rate * settings.weight_decay) ** 8
+                pace = np.float32(1 + settings.averaging * self.updates / 8)
                 self.average += (self.weights - self.average) / pace
 
     def _update(self, slope: np.ndarray, rate: float) -> None:
