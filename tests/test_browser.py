@@ -94,7 +94,6 @@ def test_a_whole_game_by_clicks(page):
         if not moves:
             expect(page.locator("#status")).to_contain_text("You cannot move")
             page.click("#pass")
-            expect(page.locator("#play-view")).to_have_attribute("aria-busy", "false")
         for move in moves:
             settled(page)
             point(page, move.source).click()

@@ -50,6 +50,7 @@ async function update(changes, reviewed) {
 async function endTurn() {
   const now = game;
   const { turn, steps, history } = now;
+  byId("play-view").ariaBusy = "true";
   const thinking = pause(turn.is_yours || matchMedia("(prefers-reduced-motion)").matches ? 0 : THINKING_MS);
   const { next, ...made } = await ask("move", { turn, steps, player: now.opponent });
   await thinking;
