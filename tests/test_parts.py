@@ -1,9 +1,11 @@
 import random
+import threading
 
 import numpy as np
 import pandas
 import pytest
 import reference
+from deap import gp
 from samples import TINY_GP, as_flags, decisions, outcome, scored
 
 from gpgammon import (
@@ -140,3 +142,17 @@ def test_load_run_gives_what_evolve_gave():
     assert pandas.DataFrame(loaded.history)["generation"].tolist() == [1, 2, 3, 4, 5, 6]
     sizes = [player.size for player in loaded.population]
     assert (len(sizes), sizes[0], np.mean(sizes)) == (8, run.history["size"][-1], run.history["mean_size"][-1])
+
+
+def test_another_thread_that_draws_random_numbers_does_not_change_a_run():
+    def history(*draws):
+        def coin(tree, pset):
+            for draw in draws:
+                thread = threading.Thread(target=draw)
+                thread.start()
+                thread.join()
+            return gp.mutInsert(tree, pset) if random.random() < 0.5 else gp.mutShrink(tree)
+
+        return outcome(evolve("paper", settings={**TINY_GP, "operators": {coin: 0.5}}).folder)[1]
+
+    assert history() == history(lambda: random.random(), lambda: random.randint(0, 99), lambda: random.uniform(0, 1))

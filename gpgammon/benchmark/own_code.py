@@ -25,7 +25,8 @@ from gpgammon.players.networks import NetworkPlayer, Shape
 from gpgammon.players.outside import batch_player
 from gpgammon.players.player import Player
 from gpgammon.players.trees import from_deap
-from gpgammon.training.matches import knockout, play_matches, seeded_globals
+from gpgammon.training.global_random import seeded_globals
+from gpgammon.training.matches import knockout, play_matches
 
 _GENERATIONS_A_TURN = 5
 

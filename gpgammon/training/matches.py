@@ -1,7 +1,5 @@
 """Matches for a user's own code: a DEAP script, or a part of a run."""
 
-import random
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,11 +13,11 @@ from gpgammon.engine.arena import Arena, Pairing
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.players.loading import PlayerLike, load_player, load_players
 from gpgammon.players.player import Player, lowered
+from gpgammon.training.global_random import seeded_globals
 from gpgammon.training.schemes.base import Referee
 from gpgammon.training.schemes.generational import knock_out
 
 _run_arena: ContextVar[Arena | None] = ContextVar("arena", default=None)
-_generators = threading.RLock()
 
 
 def play_matches(
@@ -71,20 +69,6 @@ def running_parts(arena: Arena, seed: int) -> Iterator[None]:
             yield
     finally:
         _run_arena.reset(token)
-
-
-@contextmanager
-def seeded_globals(seed: int) -> Iterator[None]:
-    """DEAP and neat-python draw from the global generators. Lend them a seeded state, and give the caller's back."""
-    with _generators:
-        states = random.getstate(), np.random.get_state()
-        random.seed(seed)
-        np.random.seed(seed % 2**32)
-        try:
-            yield
-        finally:
-            random.setstate(states[0])
-            np.random.set_state(states[1])
 
 
 def _seated(pairs: Any, games: int) -> list[tuple[Player, Player]]:

@@ -12,7 +12,7 @@ from pydantic import Field
 from gpgammon.errors import GpgammonError
 from gpgammon.players.player import Player
 from gpgammon.training.genomes.networks import SenseSettings
-from gpgammon.training.matches import seeded_globals
+from gpgammon.training.global_random import seeded_globals
 from gpgammon.training.method import Data, Method, Setup
 from gpgammon.training.neat_genomes import (
     INPUTS,
