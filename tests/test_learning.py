@@ -32,7 +32,9 @@ def test_the_method_learns(case):
     assert evolve(preset, settings={**settings, **LAST}).result.win_rate > floor
 
 
-def test_tuning_with_its_defaults_improves_the_tutorials_player():
-    player = "(contact (Sub (Mul 9 Enemy-Pip) Total-Hit-Prob)) (race (Player-Position 25))"
+@pytest.mark.parametrize("unit", [1, 20])
+def test_tuning_with_its_defaults_improves_the_tutorials_player_in_any_unit(unit):
+    contact = f"(Sub (Mul {9 * unit} Enemy-Pip) (Mul {unit} Total-Hit-Prob))"
+    player = f"(contact {contact}) (race (Mul {unit} (Player-Position 25)))"
     run = evolve("tune", settings={**LAST, "start": player, "generations": 20})
     assert run.result.win_rate > compare(player).win_rate + 0.05

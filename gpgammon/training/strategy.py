@@ -24,7 +24,9 @@ from gpgammon.training.settings import Games
 _SAMPLE_GAMES = 100
 _SAMPLE_ROLLS = 1200
 _BATCH = 32
-_SMALL = 0.2
+# The noise that a number near zero may have. A tree's scores have no natural unit, so its limit goes by their spread.
+_SMALL_WEIGHT_NOISE = 0.1
+_SMALL_CONSTANT_EFFECT = 0.25
 
 
 class StrategySettings(Schema):
@@ -81,16 +83,18 @@ class EvolutionStrategy:
         draws, player, noise = numpy_generator(rng), self.build(self.numbers), np.zeros(len(self.numbers))
         games = self_play(player, _SAMPLE_GAMES, dice_seed(rng), self.arena)
         if not isinstance(player, TreePlayer):
-            return self._calibrated(np.ones(len(noise)), draw_decisions(games, _SAMPLE_ROLLS, draws), draws)
+            decisions = draw_decisions(games, _SAMPLE_ROLLS, draws)
+            return self._calibrated(np.ones(len(noise)), _SMALL_WEIGHT_NOISE, decisions, draws)
         in_race = np.arange(len(noise)) >= np.count_nonzero(trees_of(player)["contact"].codes == 0)
         for race in (False, True):
             decisions = draw_decisions(games, _SAMPLE_ROLLS, draws, race)
             if len(decisions.before):
-                noise += self._calibrated(self._equal_effects(in_race == race, decisions), decisions, draws)
+                scales = self._equal_effects(in_race == race, decisions)
+                noise += self._calibrated(scales, _SMALL_CONSTANT_EFFECT * scales, decisions, draws)
         return noise
 
     def _equal_effects(self, chosen: np.ndarray, decisions: Decisions) -> np.ndarray:
-        """For each chosen constant, the change that shifts plays' scores apart by 1. Zero if it has no effect."""
+        """For each chosen constant, the change that shifts plays' scores by their usual spread, or else zero."""
         base, scales = decisions.scores(self.build(self.numbers)), np.zeros(len(self.numbers))
         with np.errstate(all="ignore"):
             spread = np.nanmean(np.abs(decisions.centred(base)))
@@ -99,10 +103,12 @@ class EvolutionStrategy:
                 numbers[index] += change
                 effect = np.sqrt(np.nanmean(decisions.centred(decisions.scores(self.build(numbers)) - base) ** 2))
                 if effect > 1e-9 * spread:
-                    scales[index] = change / effect
+                    scales[index] = change * (spread or 1) / effect
         return np.nan_to_num(scales, posinf=0)
 
-    def _calibrated(self, scales: np.ndarray, decisions: Decisions, draws: np.random.Generator) -> np.ndarray:
+    def _calibrated(
+        self, scales: np.ndarray, always_allowed: np.ndarray | float, decisions: Decisions, draws: np.random.Generator
+    ) -> np.ndarray:
         """Bisect for the multiple of the scales that changes the wanted share of moves."""
         if not scales.any():
             return scales
@@ -111,7 +117,7 @@ class EvolutionStrategy:
         worse = scores < np.repeat(scores[decisions.choices(scores)], decisions.plays.sizes)
         probes = draws.standard_normal((4, len(scales)))
         # A number that is shaken far enough to change sign is driven away from that cliff, not toward its best value.
-        limits = np.maximum(np.abs(self.numbers), _SMALL) / 2
+        limits = np.maximum(np.abs(self.numbers) / 2, always_allowed)
         high = np.log2(np.median(limits[scales > 0] / scales[scales > 0])) + 4
         low = high - 16
         for _ in range(9):
