@@ -15,6 +15,7 @@ import llvmlite.binding
 import numba
 import numpy as np
 import platformdirs
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 from gpgammon.errors import GpgammonError
@@ -74,6 +75,11 @@ class Routine:
 
 def routine(signature: Any) -> Callable[[Callable[..., Any]], Routine]:
     return lambda function: Routine(function, signature)
+
+
+def has_wide_registers() -> bool:
+    """Whether code is compiled for AVX-512. It may change how fast a result comes, and never the result."""
+    return "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
 
 
 @contextmanager

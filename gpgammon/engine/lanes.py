@@ -6,6 +6,7 @@ lane gets exactly the result that scalar arithmetic would give.
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -114,15 +115,43 @@ def greater(_typing: Any, left: Any, right: Any) -> Any:
     return _built(_TYPE(_TYPE, _TYPE), build)
 
 
+def _plane_bits(builder: Any, planes: Any, stride: Any, point: Any) -> list[Any]:
+    """A point's bit, as 0 or 1, in each of four planes of int32 words that lie `stride` apart."""
+    starts = (builder.gep(planes, [builder.mul(stride, _INT64(plane))]) for plane in range(4))
+    shifted = (builder.lshr(_read(builder, start, _WORDS), broadcast(builder, point)) for start in starts)
+    return [builder.and_(words, _WORDS([1] * LANES)) for words in shifted]
+
+
 @intrinsic
-def where_bit(_typing: Any, words: Any, bit: Any, then: Any, otherwise: Any) -> Any:
-    """`then if word & bit else otherwise`, for the int32 words at a pointer."""
+def by_few(_typing: Any, planes: Any, stride: Any, point: Any, table: Any) -> Any:
+    """`table[min(checkers on the point, 2)]`"""
 
-    def build(builder: Any, source: Any, mask: Any, *branches: Any) -> Any:
-        masked = builder.and_(_read(builder, source, _WORDS), broadcast(builder, mask))
-        return builder.select(builder.icmp_unsigned("!=", masked, _WORDS(None)), *branches)
+    def build(builder: Any, *args: Any) -> Any:
+        ones, twos, fours, eights = _plane_bits(builder, *args[:3])
+        none, one, more = (broadcast(builder, builder.load(builder.gep(args[3], [_INT64(n)]))) for n in range(3))
+        is_odd, is_more = (
+            builder.icmp_unsigned("!=", bits, _WORDS(None))
+            for bits in (ones, reduce(builder.or_, (twos, fours, eights)))
+        )
+        return builder.select(is_more, more, builder.select(is_odd, one, none))
 
-    return _built(_TYPE(words, types.int32, _TYPE, _TYPE), build)
+    return _built(_TYPE(planes, types.int64, types.int32, table), build)
+
+
+@intrinsic
+def by_count(_typing: Any, planes: Any, stride: Any, point: Any, table: Any) -> Any:
+    """`table[checkers on the point]`"""
+
+    def build(builder: Any, *args: Any) -> Any:
+        bits = enumerate(_plane_bits(builder, *args[:3]))
+        counts = reduce(builder.or_, (builder.shl(bit, _WORDS([power] * LANES)) for power, bit in bits))
+        values = _FLOATS(ir.Undefined)
+        for lane in map(_INT32, range(LANES)):
+            value = builder.load(builder.gep(args[3], [builder.extract_element(counts, lane)]))
+            values = builder.insert_element(values, value, lane)
+        return values
+
+    return _built(_TYPE(planes, types.int64, types.int32, table), build)
 
 
 @intrinsic
@@ -134,8 +163,8 @@ def largest(_typing: Any, values: Any, used: Any, floor: Any) -> Any:
         in_use = builder.icmp_signed("<", _WORDS(list(range(LANES))), broadcast(builder, count))
         lanes = builder.select(builder.and_(in_use, builder.fcmp_ordered(">", lanes, floors)), lanes, floors)
         kind = ir.FunctionType(ir.DoubleType(), [_FLOATS])
-        reduce = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fmax.v{LANES}f64")
-        return builder.call(reduce, [lanes], fastmath=("nnan", "nsz"))
+        fold = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fmax.v{LANES}f64")
+        return builder.call(fold, [lanes], fastmath=("nnan", "nsz"))
 
     return _built(types.float64(_TYPE, types.int32, types.float64), build)
 

@@ -2,7 +2,7 @@
 
 from gpgammon.engine.board import SIDE_CELLS, SIDE_FIELDS
 from gpgammon.engine.jit import inlined, routine
-from gpgammon.engine.lanes import LANES, Lanes, greater, load, same, save, where, where_bit
+from gpgammon.engine.lanes import LANES, Lanes, by_count, by_few, greater, load, same, save, where
 from gpgammon.engine.machine import FLOAT64S, INT, INT32S, Pointer, call, float64_at, int64_at, integer, skip
 from gpgammon.engine.plays import CAPACITY, pad
 from gpgammon.engine.scorer import CODE, CONSTANTS, EVALUATE, LENGTH
@@ -58,27 +58,10 @@ def apply_standard(op: int, out: Pointer, a: Pointer, b: Pointer, c: Pointer, la
 
 
 @inlined
-def _low_counts(fields: Pointer, bit: int, by_count: Pointer) -> Lanes:
-    """The value for 0 to 3 checkers, by the two lowest planes."""
-    few, more = (
-        where_bit(fields, bit, same(by_count[1]), same(by_count[0])),
-        where_bit(fields, bit, same(by_count[3]), same(by_count[2])),
-    )
-    return where_bit(skip(fields, CAPACITY), bit, more, few)
-
-
-@inlined
-def _query(op: int, cell: int, by_count: Pointer, boards: Pointer) -> Lanes:
+def _query(op: int, cell: int, table: Pointer, boards: Pointer) -> Lanes:
     seat = 1 if cell >= SIDE_CELLS else 0
-    bit = 1 << (cell - seat * SIDE_CELLS)
-    ones = skip(boards, seat * SIDE_FIELDS * CAPACITY)
-    twos, fours, eights = skip(ones, CAPACITY), skip(ones, 2 * CAPACITY), skip(ones, 3 * CAPACITY)
-    if op == SHORT_QUERY:
-        few, more = where_bit(ones, bit, same(by_count[1]), same(by_count[0])), same(by_count[2])
-        return where_bit(eights, bit, more, where_bit(fours, bit, more, where_bit(twos, bit, more, few)))
-    low = where_bit(fours, bit, _low_counts(ones, bit, skip(by_count, 4)), _low_counts(ones, bit, by_count))
-    high = where_bit(fours, bit, _low_counts(ones, bit, skip(by_count, 12)), _low_counts(ones, bit, skip(by_count, 8)))
-    return where_bit(eights, bit, high, low)
+    planes, point = skip(boards, seat * SIDE_FIELDS * CAPACITY), cell - seat * SIDE_CELLS
+    return by_few(planes, CAPACITY, point, table) if op == SHORT_QUERY else by_count(planes, CAPACITY, point, table)
 
 
 @inlined

@@ -34,24 +34,24 @@ def point_chance(builders: int, pairs: int, targets: int) -> float:
 
 
 @traced
-def _pointing_rolls(builders: int, pairs: int, targets: int) -> int:
+def _pointing_rolls(builders: int, pairs: int, targets: int) -> float:
     reach = {die: (builders >> die) & targets for die in range(1, 7)}
     doubles = sum(((pairs >> die) & targets) > 0 for die in reach)
     return doubles + 2 * sum((reach[high] & reach[low]) > 0 for high in reach for low in range(1, high))
 
 
 @traced
-def _sum_of_hits(present: int, on_bar: int, unblocked: int, targets: int) -> int:
+def _sum_of_hits(present: int, on_bar: int, unblocked: int, targets: int) -> float:
     return sum(ways * count(hits) for ways, hits in _shots(present, on_bar, unblocked, targets))
 
 
 @traced
-def _hitting_rolls(present: int, on_bar: int, unblocked: int, targets: int) -> int:
+def _hitting_rolls(present: int, on_bar: int, unblocked: int, targets: int) -> float:
     return sum(ways * (hits > 0) for ways, hits in _shots(present, on_bar, unblocked, targets))
 
 
 @traced
-def _sum_of_pips(present: int, on_bar: int, unblocked: int, targets: int) -> int:
+def _sum_of_pips(present: int, on_bar: int, unblocked: int, targets: int) -> float:
     return sum(ways * highest(hits) for ways, hits in _shots(present, on_bar, unblocked, targets))
 
 
@@ -69,8 +69,8 @@ def _shots(present: int, on_bar: int, unblocked: int, targets: int) -> list[tupl
         # Each checker on the bar uses up one of a double's moves, and a second one uses up the other die.
         followers[die] = front & -(on_bar < 2)
         for moves_left in (4, 3, 2):
-            front = (front >> die) & open_points
-            reached |= front & -(on_bar < moves_left)
+            front = (front >> die) & (open_points & -(on_bar < moves_left))
+            reached |= front
         shots.append((1, reached & targets))
         for low in range(1, die):
             reached = first[die] | first[low] | (followers[die] >> low) | (followers[low] >> die)

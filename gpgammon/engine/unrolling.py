@@ -9,6 +9,7 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from gpgammon.engine import program as ops
+from gpgammon.engine.jit import has_wide_registers
 from gpgammon.engine.lanes import LANES
 
 ENTRY = "score_block"
@@ -30,7 +31,7 @@ _ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul"}
 _REGISTERS = {"a": ops.A, "b": ops.B, "c": ops.C}
 
 # The instructions of one loop, and its lanes. More of either overflows the processor's registers.
-_STRETCH, _WIDTH = 48, 8
+_STRETCH, _WIDTH = (48, 8) if has_wide_registers() else (24, 4)
 _INT, _FLOATS = ir.IntType(64), ir.DoubleType().as_pointer()
 _VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
 

@@ -13,6 +13,7 @@ from gpgammon.engine.freezing import freeze
 from gpgammon.engine.jit import BARE, Routine
 from gpgammon.engine.machine import FLOAT64S, INT, INT32S, Pointer
 from gpgammon.engine.plays import board_after
+from gpgammon.engine.wide_loop import fill_widely
 
 # Stands for the user's function in the loops below; each copy of a loop gets its own.
 body: Callable[..., float]
@@ -22,6 +23,11 @@ def _terminal_loop(out: Pointer, boards: Pointer, lanes: int) -> int:
     for lane in range(lanes):
         player, enemy = board_after(boards, lane)
         out[lane] = body(player, enemy)  # noqa: F821
+    return 0
+
+
+def _wide_terminal_loop(out: Pointer, boards: Pointer, lanes: int) -> int:
+    fill_widely(out, body, boards, lanes)  # noqa: F821
     return 0
 
 
@@ -49,7 +55,9 @@ class Compiled(NamedTuple):
 
 
 def compile_terminal(function: Callable[..., Any], source: str, built_in: bool) -> Compiled:
-    return _around(function, source, built_in, _terminal_loop, INT(FLOAT64S, INT32S, INT))
+    # LLVM complains aloud of a wide loop that it cannot vectorise, as a user's may well be.
+    loop = _wide_terminal_loop if built_in else _terminal_loop
+    return _around(function, source, built_in, loop, INT(FLOAT64S, INT32S, INT))
 
 
 def compile_function(function: Callable[..., Any], source: str, built_in: bool, arity: int) -> Compiled:

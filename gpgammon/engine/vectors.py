@@ -13,6 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from gpgammon.engine.jit import has_wide_registers
 from gpgammon.engine.lanes import broadcast
 
 VECTOR_WIDTH = 8
@@ -93,11 +94,6 @@ def _fused(builder: Any, a: Any, b: Any, total: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.fmuladd.v16f32"), [a, b, total])
 
 
-def _has_wide_registers(context: Any) -> bool:
-    """Without AVX-512 a whole tile's sums do not fit in registers, so it is made in parts. The sums are the same."""
-    return "+avx512f" in context.codegen().magic_tuple()[2]
-
-
 def _wide_place(builder: Any, pointer: Any, *offsets: Any) -> Any:
     for offset in offsets:
         pointer = builder.gep(pointer, [_INDEX(offset) if isinstance(offset, int) else offset])
@@ -132,8 +128,9 @@ def add_tile(_typing: Any, out: Any, a: Any, a_row: Any, a_step: Any, b: Any, wi
         for key, place in places.items():
             builder.store(builder.load(totals[key]), place, align=4)
 
-    def build(context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        for halves in [(0, 16)] if _has_wide_registers(context) else [(0,), (16,)]:
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        # Without AVX-512 a whole tile's sums do not fit in registers, so it is made in parts. The sums are the same.
+        for halves in [(0, 16)] if has_wide_registers() else [(0,), (16,)]:
             add_columns(builder, args, halves)
 
     return types.void(out, a, types.int64, types.int64, b, types.int64, types.int64), build
@@ -165,8 +162,8 @@ def add_dots(_typing: Any, out: Any, width: Any, left: Any, right: Any, start: A
             gained = builder.fpext(_sum_of_lanes(builder, builder.load(total)), ir.DoubleType())
             builder.store(builder.fadd(builder.load(place), gained), place)
 
-    def build(context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        for rows, columns in product([range(4)] if _has_wide_registers(context) else [(0, 1), (2, 3)], repeat=2):
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        for rows, columns in product([range(4)] if has_wide_registers() else [(0, 1), (2, 3)], repeat=2):
             add_block(builder, args, rows, columns)
 
     return types.void(out, types.int64, left, right, types.int64, types.int64), build

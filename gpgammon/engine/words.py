@@ -61,13 +61,18 @@ class Word:
 
 
 def traced(function: F) -> F:
-    """Leave a function of masks as plain Python, and compile calls to it by tracing it."""
+    """Leave a function of masks as plain Python, and compile calls to it by tracing it.
+
+    Declare a long sum as a float: LLVM would widen all its terms to 64 bits on the way to an int.
+    """
+    is_float = function.__annotations__["return"] is float
 
     @type_callable(function)
     def result_type(_typing: Any) -> Any:
         def typer(a: Any, b: Any = None, c: Any = None, d: Any = None) -> Any:
             given = [kind for kind in (a, b, c, d) if kind is not None]
-            return types.int64 if all(isinstance(kind, types.Integer) for kind in given) else None
+            result = types.float64 if is_float else types.int64
+            return result if all(isinstance(kind, types.Integer) for kind in given) else None
 
         return typer
 
@@ -76,6 +81,7 @@ def traced(function: F) -> F:
         narrowed = (
             context.cast(builder, arg, kind, types.int32) for arg, kind in zip(args, signature.args, strict=True)
         )
-        return builder.zext(function(*(Word(builder, arg) for arg in narrowed)).value, ir.IntType(64))
+        word = function(*(Word(builder, arg) for arg in narrowed)).value
+        return builder.sitofp(word, ir.DoubleType()) if is_float else builder.zext(word, ir.IntType(64))
 
     return function
