@@ -17,7 +17,16 @@ from gpgammon.engine.lanes import BLOCKS, LANES, load, same, save_within
 from gpgammon.engine.machine import Pointer, call, float32_at, float64_at, int64_at, integer, skip
 from gpgammon.engine.plays import Plays, board_after, pad
 from gpgammon.engine.scorer import CODE, CONSTANTS, EVALUATE
-from gpgammon.engine.vectors import TILE_COLUMNS, TILE_ROWS, VECTOR_WIDTH, add_difference, add_tile, copy_floats, dot
+from gpgammon.engine.vectors import (
+    TILE_COLUMNS,
+    TILE_ROWS,
+    VECTOR_WIDTH,
+    add_difference,
+    add_tile,
+    copy_floats,
+    dot,
+    rectify,
+)
 
 # The scorer's code holds these, and then each terminal's address. SECOND is the width of a stack's second layer, or 0.
 WIDTH, HIDDEN, UNITS, TERMINALS, IS_STACK, SECOND, ADDRESSES = range(7)
@@ -100,8 +109,7 @@ def _score_graph(shape: Pointer, links: Pointer, worth: Pointer, sums: Pointer, 
 
 @inlined
 def _next_layer(sums: Pointer, depth: int, layer: Pointer, out: Pointer, width: int, plays: int) -> None:
-    for index in range(LANES * depth):
-        sums[index] = max(sums[index], np.float32(0))
+    rectify(sums, LANES * depth)
     for play in range(LANES):
         copy_floats(skip(out, play * width), layer, width)
     _add_product(out, sums, depth, integer(1), skip(layer, width), width, depth, plays)

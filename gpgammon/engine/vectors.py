@@ -63,6 +63,20 @@ def add_difference(_typing: Any, out: Any, plus: Any, minus: Any, length: Any) -
 
 
 @intrinsic
+def rectify(_typing: Any, row: Any, length: Any) -> Any:
+    """row = max(row, 0), by the sign bit. LLVM makes masked stores of a comparison, and they are slow on AVX2."""
+
+    def build(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
+        words = ir.VectorType(ir.IntType(32), VECTOR_WIDTH)
+        with _each_vector(builder, args[1]) as (index, _):
+            bits = builder.bitcast(_load(builder, args[0], index), words)
+            kept = builder.and_(bits, builder.not_(builder.ashr(bits, words([31] * VECTOR_WIDTH))))
+            builder.store(builder.bitcast(kept, _VECTOR), _place(builder, args[0], index), align=4)
+
+    return types.void(row, types.int64), build
+
+
+@intrinsic
 def dot(_typing: Any, left: Any, right: Any, length: Any) -> Any:
     """The sum of left * right."""
 
