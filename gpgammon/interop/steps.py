@@ -1,7 +1,8 @@
 """Plays as people make them: one checker and one die at a time."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from gpgammon.engine.board import BAR, OFF
@@ -18,8 +19,14 @@ class Move(NamedTuple):
     hits: bool
 
 
-def moves_by_play(position: Position, dice: Dice) -> dict[Position, list[Move]]:
+def moves_by_play(position: Position, dice: Dice) -> Mapping[Position, Sequence[Move]]:
     """For each successor, one way to reach it a die at a time. The engine decides what is legal."""
+    return _moves_by_play(position, (dice[0], dice[1]))
+
+
+# A small double takes long to spell out, and the page asks about one roll several times over.
+@lru_cache(maxsize=4)
+def _moves_by_play(position: Position, dice: Dice) -> Mapping[Position, Sequence[Move]]:
     ways: dict[Sides, list[Move]] = {}
     for sides, moves in _sequences((position.player, position.enemy), dice):
         if len(moves) > len(ways.get(sides, ())):
