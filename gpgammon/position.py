@@ -16,6 +16,7 @@ Dice = tuple[int, int]
 
 _ID_LENGTH = 14
 _ID_BYTES = 10
+_WHOLE = int | np.integer
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +32,7 @@ class Position:
     def __post_init__(self) -> None:
         for field, owner in (("player", "the player on roll"), ("enemy", "the opponent")):
             counts = tuple(given) if isinstance(given := getattr(self, field), Iterable) else ()
-            if len(counts) != 25 or not all(isinstance(n, int | np.integer) and n >= 0 for n in counts):
+            if len(counts) != 25 or not all(isinstance(n, _WHOLE) and n >= 0 for n in counts):
                 raise GpgammonError(f"{owner} needs 25 whole, non-negative counts: points 1 to 24, then the bar")
             if sum(counts) > CHECKERS:
                 raise GpgammonError(f"{owner} has {sum(counts)} checkers, more than {CHECKERS}")

@@ -7,7 +7,7 @@ from gpgammon.interop.ids import read_dice, read_position
 from gpgammon.interop.notation import write_play
 from gpgammon.interop.steps import moves_by_play
 from gpgammon.players.loading import PlayerLike, load_player
-from gpgammon.position import Dice, Position
+from gpgammon.position import Dice, Position, boards_after
 from gpgammon.tables import html_table
 
 
@@ -39,5 +39,5 @@ def read_decision(position: Any, dice: Any) -> tuple[Position, Dice]:
         raise GpgammonError("that position has no dice: give them after it, such as 31")
     if position.is_over:
         raise GpgammonError("the game is over in that position: one side has borne off every checker")
-    position.successors(dice)
+    boards_after(position, dice)  # refuses bad dice
     return position, (int(dice[0]), int(dice[1]))
