@@ -48,7 +48,7 @@ def by_results(players, play, state, rng):
     [
         *({"operators": {name: 1}} for name in part_names("operator")),
         *({"selection": name} for name in part_names("selection")),
-        {"method": by_results},
+        pytest.param({"method": by_results}, id="a method"),
         {"restarts.count": 1, "restarts.generations": 2},
         {"fitness.same_dice": True, "fitness.round_growth": 2},
         {"ties": "random"},
