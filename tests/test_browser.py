@@ -135,6 +135,18 @@ def test_dragging_undoing_and_reloading(page):
     expect(page.locator("#xgid")).to_have_value(OPENING_31)
 
 
+def test_a_hint_stays_through_another_view_and_a_reload(page):
+    set_up(page, OPENING_31)
+    expect(page.locator(".reasons h2")).to_contain_text("Why 8/5 6/5")
+    page.click("nav a[href='#runs']")
+    with page.expect_response("**/api/table"):
+        page.click("nav a[href='#play']")
+    page.reload()
+    settled(page)
+    assert page.text_content("#reviewed") == "Hint for 3-1"
+    expect(page.locator(".reasons h2")).to_contain_text("Why 8/5 6/5")
+
+
 def test_a_turn_by_keyboard(page):
     set_up(page, OPENING_31)
     expect(page.locator("#xgid")).to_have_value(OPENING_31)

@@ -18,21 +18,19 @@ export async function openPlay() {
   const known = (name) => ([...byId("opponent").options].some((each) => each.value === name) ? name : USUAL_PLAYER);
   game = { ...saved, opponent: known(saved?.opponent), adviser: known(saved?.adviser) };
   const isSound = Array.isArray(game.history) && (await tableOf(game).catch(() => null));
-  await (isSound ? update({}, lastChoice()) : start());
+  await (isSound ? update({}) : start());
 }
 
 async function start(text = null) {
   const seed = new URLSearchParams(location.search).get("seed");
   const turn = await ask("start", { text, seed: seed && Number(seed) });
   showError(null);
-  await update({ turn, steps: [], history: [] }, text === null ? null : "hint");
+  await update({ turn, steps: [], history: [], reviewed: text === null ? null : "hint" });
 }
 
 const tableOf = ({ turn, steps, history }) => ask("table", { turn, steps, trail: history.at(-1)?.trail ?? [] });
-const lastChoice = () => [1, 2].map((back) => game.history.length - back).find((at) => game.history[at]?.play) ?? null;
 
-// `reviewed` is a place in the history, "hint" for the turn to come, null for nothing, or undefined for no change.
-async function update(changes, reviewed) {
+async function update(changes) {
   const now = (game = { ...game, ...changes });
   remember("game", game);
   byId("play-view").ariaBusy = "true";
@@ -41,7 +39,7 @@ async function update(changes, reviewed) {
   const table = await tableOf(now);
   if (game !== now) return;
   draw(table);
-  if (reviewed !== undefined) review(reviewed);
+  review(game.reviewed);
   const isWhole = now.steps.length && !Object.keys(table.targets).length;
   if (!table.points && (isWhole || !now.turn.is_yours)) await endTurn();
   else byId("play-view").ariaBusy = "false";
@@ -57,8 +55,8 @@ async function endTurn() {
   if (game !== now) return;
   // The person's own play stays on show while the opponent replies.
   const keepsReview = !made.play || (!turn.is_yours && history.at(-1)?.play);
-  const changes = { turn: next, steps: [], history: [...history, { turn, ...made }] };
-  await update(changes, keepsReview ? (history.at(-1)?.play ? history.length - 1 : null) : history.length);
+  const reviewed = keepsReview ? (history.at(-1)?.play ? history.length - 1 : null) : history.length;
+  await update({ turn: next, steps: [], history: [...history, { turn, ...made }], reviewed });
 }
 
 function draw(table) {
@@ -95,7 +93,11 @@ function status({ points }, name, isBlocked) {
   return [own, html("span", { class: "quiet" }, reply)];
 }
 
+// `shown` is a place in the history, "hint" for the turn to come, or null for nothing.
 function review(shown) {
+  // Set in place: a new game object would drop a move that is on its way.
+  game.reviewed = shown;
+  remember("game", game);
   const { history, turn, adviser } = game;
   const places = [history.length - 2, history.length - 1].filter((at) => history[at]?.play);
   const label = (each) => `${each.is_yours ? "Your" : "Its"} ${each.dice.join("-")}`;
@@ -110,7 +112,7 @@ function review(shown) {
 function undo() {
   if (game.steps.length) return update({ steps: [] });
   const at = game.history.findLastIndex((each) => each.turn.is_yours);
-  return update({ turn: game.history[at].turn, history: game.history.slice(0, at) }, null);
+  return update({ turn: game.history[at].turn, history: game.history.slice(0, at), reviewed: null });
 }
 
 async function changeOpponent() {
@@ -120,14 +122,11 @@ async function changeOpponent() {
     throw error;
   });
   showError(null);
-  await update({ opponent, adviser: explains ? opponent : USUAL_PLAYER }, lastChoice());
+  await update({ opponent, adviser: explains ? opponent : USUAL_PLAYER });
 }
 
 byId("opponent").addEventListener("change", changeOpponent);
-byId("adviser").addEventListener("change", () => {
-  const isHint = byId("reviewed").textContent.includes("Hint");
-  return update({ adviser: byId("adviser").value }, isHint ? "hint" : lastChoice());
-});
+byId("adviser").addEventListener("change", () => update({ adviser: byId("adviser").value }));
 byId("new-game").addEventListener("click", () => start());
 byId("paste").addEventListener("click", () => start(byId("pasted").value));
 byId("pass").addEventListener("click", endTurn);
