@@ -39,7 +39,7 @@ async function update(changes) {
   const table = await tableOf(now);
   if (game !== now) return;
   draw(table);
-  review(game.reviewed);
+  drawReview();
   const isWhole = now.steps.length && !Object.keys(table.targets).length;
   if (!table.points && (isWhole || !now.turn.is_yours)) await endTurn();
   else byId("play-view").ariaBusy = "false";
@@ -98,7 +98,11 @@ function review(shown) {
   // Set in place: a new game object would drop a move that is on its way.
   game.reviewed = shown;
   remember("game", game);
-  const { history, turn, adviser } = game;
+  drawReview();
+}
+
+function drawReview() {
+  const { history, turn, adviser, reviewed: shown } = game;
   const places = [history.length - 2, history.length - 1].filter((at) => history[at]?.play);
   const label = (each) => `${each.is_yours ? "Your" : "Its"} ${each.dice.join("-")}`;
   redraw(
