@@ -11,16 +11,16 @@ from gpgammon import _moved  # noqa: F401
 from gpgammon.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.comparison import Comparison, compare
-    from gpgammon.analysis.hints import hint
-    from gpgammon.analysis.inspection import inspect
-    from gpgammon.analysis.league import league
-    from gpgammon.analysis.pruning import prune
-    from gpgammon.analysis.reasons import explain
-    from gpgammon.analysis.review import review
-    from gpgammon.analysis.rollouts import rollout
-    from gpgammon.analysis.stages import stages
-    from gpgammon.analysis.tournaments import knockout, play_matches
+    from gpgammon.analysis.explaining.hints import hint
+    from gpgammon.analysis.explaining.reasons import explain
+    from gpgammon.analysis.inspecting.inspection import inspect
+    from gpgammon.analysis.inspecting.stages import stages
+    from gpgammon.analysis.pruning.trees import prune
+    from gpgammon.analysis.reviewing.review import review
+    from gpgammon.analysis.strength.comparison import Comparison, compare
+    from gpgammon.analysis.strength.league import league
+    from gpgammon.analysis.strength.rollouts import rollout
+    from gpgammon.analysis.strength.tournaments import knockout, play_matches
     from gpgammon.cube.decisions import chances, cube_decision
     from gpgammon.deap_tools import deap_sets
     from gpgammon.errors import GpgammonError
@@ -92,16 +92,16 @@ __all__ = [
 
 # Names are imported on first use, so that `gpgammon --help` need not wait for numba.
 _HOMES = {
-    "analysis.comparison": ("Comparison", "compare"),
-    "analysis.hints": ("hint",),
-    "analysis.inspection": ("inspect",),
-    "analysis.league": ("league",),
-    "analysis.pruning": ("prune",),
-    "analysis.reasons": ("explain",),
-    "analysis.review": ("review",),
-    "analysis.rollouts": ("rollout",),
-    "analysis.stages": ("stages",),
-    "analysis.tournaments": ("knockout", "play_matches"),
+    "analysis.strength.comparison": ("Comparison", "compare"),
+    "analysis.explaining.hints": ("hint",),
+    "analysis.inspecting.inspection": ("inspect",),
+    "analysis.strength.league": ("league",),
+    "analysis.pruning.trees": ("prune",),
+    "analysis.explaining.reasons": ("explain",),
+    "analysis.reviewing.review": ("review",),
+    "analysis.strength.rollouts": ("rollout",),
+    "analysis.inspecting.stages": ("stages",),
+    "analysis.strength.tournaments": ("knockout", "play_matches"),
     "cube.decisions": ("chances", "cube_decision"),
     "deap_tools": ("deap_sets",),
     "errors": ("GpgammonError",),

@@ -8,6 +8,27 @@ from types import ModuleType
 from typing import Any
 
 _MOVED = {
+    "analysis.attribution": "analysis.explaining.attribution",
+    "analysis.balance": "analysis.explaining.balance",
+    "analysis.board_map": "analysis.inspecting.board_map",
+    "analysis.calibration": "analysis.strength.calibration",
+    "analysis.comparison": "analysis.strength.comparison",
+    "analysis.curves": "analysis.studies.curves",
+    "analysis.differences": "analysis.studies.differences",
+    "analysis.front": "analysis.strength.front",
+    "analysis.hints": "analysis.explaining.hints",
+    "analysis.inspection": "analysis.inspecting.inspection",
+    "analysis.league": "analysis.strength.league",
+    "analysis.playbook": "analysis.inspecting.playbook",
+    "analysis.rating": "analysis.strength.rating",
+    "analysis.reasons": "analysis.explaining.reasons",
+    "analysis.review": "analysis.reviewing.review",
+    "analysis.rollouts": "analysis.strength.rollouts",
+    "analysis.stage_samples": "analysis.inspecting.stage_samples",
+    "analysis.stages": "analysis.inspecting.stages",
+    "analysis.themes": "analysis.explaining.themes",
+    "analysis.tournaments": "analysis.strength.tournaments",
+    "analysis.worked_sums": "analysis.explaining.worked_sums",
     "engine.bits": "engine.rules.bits",
     "engine.board": "engine.rules.board",
     "engine.features": "engine.rules.features",
@@ -15,7 +36,7 @@ _MOVED = {
     "gp.registration": "gp.primitives.registration",
     "notebook": "experiment.plotting",
     "players.senses": "players.terminal_inputs",
-    "training.matches": "analysis.tournaments",
+    "training.matches": "analysis.strength.tournaments",
 }
 _RENAMED_ATTRIBUTES = {"language": "pset", "senses": "terminal_inputs"}
 

@@ -12,7 +12,7 @@ import numpy as np
 from deap import base, tools
 
 from gpgammon._util.global_random import seeded_globals
-from gpgammon.analysis.tournaments import knockout, play_matches
+from gpgammon.analysis.strength.tournaments import knockout, play_matches
 from gpgammon.benchmark.players import match_timer
 from gpgammon.benchmark.timing import Measure, compared
 from gpgammon.deap_tools import crossover, identity, mutate_erc, point_mutation

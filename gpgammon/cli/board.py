@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from gpgammon.analysis.board_map import BOTTOM, TOP
+from gpgammon.analysis.inspecting.board_map import BOTTOM, TOP
 from gpgammon.cube.state import Cube
 from gpgammon.engine import CHECKERS
 from gpgammon.position import Position

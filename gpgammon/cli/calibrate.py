@@ -21,8 +21,8 @@ def calibrate(
     """Check a player's chances against the results of fresh games."""
     prepare(primitives)
     from gpgammon._util.arguments import arena_for
-    from gpgammon.analysis.calibration import calibration, draw_calibration
     from gpgammon.analysis.figures import check_picture_path, save_picture
+    from gpgammon.analysis.strength.calibration import calibration, draw_calibration
     from gpgammon.players.loading import load_player
 
     check_picture_path(picture)

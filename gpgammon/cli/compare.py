@@ -13,8 +13,8 @@ from gpgammon.cli.terminal import heat, percent_range, prepare, say, say_json, s
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.comparison import Comparison, CubeComparison
-    from gpgammon.analysis.league import League
+    from gpgammon.analysis.strength.comparison import Comparison, CubeComparison
+    from gpgammon.analysis.strength.league import League
 
 
 def compare(
@@ -47,8 +47,8 @@ def compare(
     from gpgammon._util.arguments import arena_for
     from gpgammon._util.files import write_atomically
     from gpgammon._util.outputs import MATCH, check_output
-    from gpgammon.analysis.comparison import play_cube_match, play_match
     from gpgammon.analysis.figures import check_picture_path, save_picture
+    from gpgammon.analysis.strength.comparison import play_cube_match, play_match
     from gpgammon.cube.decisions import rule_for
     from gpgammon.interop.cube_matches import match_file_with_cube
     from gpgammon.interop.match_file import MAX_SAVED_GAMES, match_file
@@ -69,7 +69,7 @@ def compare(
     players, arena = [load_player(name) for name in names], arena_for(workers, ties.value)
 
     if league:
-        from gpgammon.analysis.league import draw_league, play_league
+        from gpgammon.analysis.strength.league import draw_league, play_league
 
         players += [load_player(against)] if against and against not in names else []
         if len(players) < 2:

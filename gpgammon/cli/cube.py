@@ -8,7 +8,7 @@ import typer
 from gpgammon.cli.terminal import say, say_table
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.balance import Item
+    from gpgammon.analysis.explaining.balance import Item
     from gpgammon.cube.rules import CubeDecision, CubeRule
     from gpgammon.interop.paste import Paste
     from gpgammon.players.counts import RaceCount
@@ -80,7 +80,7 @@ def _count(rule: "CubeRule") -> "RaceCount | None":
 
 
 def _balance(rule: "CubeRule", paste: "Paste", marks: str) -> list["Item"]:
-    from gpgammon.analysis.balance import balance
+    from gpgammon.analysis.explaining.balance import balance
     from gpgammon.cube.rules import ChancesRule
 
     return balance(rule.player, paste.position, marks[0], marks[1]) if isinstance(rule, ChancesRule) else []

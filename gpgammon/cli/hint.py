@@ -13,8 +13,8 @@ from gpgammon.cli.terminal import complain, console, prepare, printable, say, sa
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.hints import Play
-    from gpgammon.analysis.reasons import Reasons
+    from gpgammon.analysis.explaining.hints import Play
+    from gpgammon.analysis.explaining.reasons import Reasons
     from gpgammon.cube.rules import CubeRule
     from gpgammon.interop.paste import Paste
     from gpgammon.players.player import Player
@@ -65,8 +65,9 @@ def hint(
 ) -> None:
     """Rank the plays of a roll, and say why the best is best. Without dice, give the chances and the cube action."""
     prepare(primitives)
-    from gpgammon.analysis import hints, reasons, rollouts
-    from gpgammon.analysis.worked_sums import stage_name
+    from gpgammon.analysis.explaining import hints, reasons
+    from gpgammon.analysis.explaining.worked_sums import stage_name
+    from gpgammon.analysis.strength import rollouts
     from gpgammon.cli.board import board_text
     from gpgammon.cube.state import CENTRED
     from gpgammon.players.loading import load_player
@@ -180,7 +181,7 @@ def _figures(column: list[float], sign: str = "") -> list[str]:
 
 def show_stage(player: "Player", position: "Position", plays: list["Play"]) -> None:
     """Name the stage that applies, and work through its sum for the top plays if it is a short one."""
-    from gpgammon.analysis.worked_sums import stage_name, worked_sums
+    from gpgammon.analysis.explaining.worked_sums import stage_name, worked_sums
 
     if sums := worked_sums(player, position, plays[:_WORKED_PLAYS]):
         say(f"\nStage: {sums.stage} ({sums.when}).\n")

@@ -7,8 +7,8 @@ from gpgammon.cli.progress import working
 from gpgammon.cli.terminal import console, heat, prepare, say, say_table
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.board_map import BoardMap
-    from gpgammon.analysis.inspection import StageWorth
+    from gpgammon.analysis.inspecting.board_map import BoardMap
+    from gpgammon.analysis.inspecting.inspection import StageWorth
 
 
 def inspect(
@@ -21,9 +21,9 @@ def inspect(
 ) -> None:
     """Say what a player is made of, what each part is worth, and what it values on the board."""
     prepare(primitives)
-    from gpgammon.analysis import inspection
-    from gpgammon.analysis.board_map import draw_board_map
     from gpgammon.analysis.figures import check_picture_path, save_picture
+    from gpgammon.analysis.inspecting import inspection
+    from gpgammon.analysis.inspecting.board_map import draw_board_map
     from gpgammon.players.description import describe
     from gpgammon.players.loading import load_player
 
@@ -52,7 +52,7 @@ def inspect(
 
 
 def _show_stages(stages: "list[StageWorth]", games: int) -> None:
-    from gpgammon.analysis.inspection import WORTH_COLUMNS, worth_row
+    from gpgammon.analysis.inspecting.inspection import WORTH_COLUMNS, worth_row
 
     say(f"\nStages: each is merged into those next in line, then plays {games:,} games against the intact player.\n")
     rows = ((title, f"{share:.1%}", *(worth_row(worth)[2:] if worth else "---")) for title, share, worth in stages)
@@ -67,7 +67,7 @@ def _show_map(found: "BoardMap") -> None:
 
     from rich.text import Text
 
-    from gpgammon.analysis.board_map import BOTTOM, ROWS, TOP
+    from gpgammon.analysis.inspecting.board_map import BOTTOM, ROWS, TOP
 
     say(
         "What it values on each point in contact. The largest is 100.\n"

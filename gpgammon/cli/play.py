@@ -13,7 +13,7 @@ from gpgammon.cli.terminal import console, prepare, printable, say
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.hints import Play
+    from gpgammon.analysis.explaining.hints import Play
     from gpgammon.cube.rules import CubeRule
     from gpgammon.cube.state import Cube
     from gpgammon.players.player import Player
@@ -184,12 +184,12 @@ class _Game:
             show_cube_advice(adviser, Paste(position.swapped(), cube=cube.swapped(), doubled=True), "OX")
 
     def _explain(self, position: "Position", dice: "Dice", after: "Position") -> None:
-        from gpgammon.analysis.reasons import explain
+        from gpgammon.analysis.explaining.reasons import explain
 
         show_reasons(explain(position, dice, self.opponent, play=after))
 
     def _explain_last_plays(self) -> None:
-        from gpgammon.analysis.hints import hint
+        from gpgammon.analysis.explaining.hints import hint
 
         try:
             for mover, (position, dice, after) in self.last_plays.items():
@@ -206,8 +206,8 @@ class _Game:
         self.state = _State(position, self.state.cube, self.state.ply + 1, has_rolled=False)
 
     def _opponent_turn(self) -> None:
-        from gpgammon.analysis.hints import hint
-        from gpgammon.analysis.worked_sums import stage_name
+        from gpgammon.analysis.explaining.hints import hint
+        from gpgammon.analysis.explaining.worked_sums import stage_name
 
         position = self.state.position.swapped()
         plays = hint(position, self.dice, self.opponent)
@@ -219,7 +219,7 @@ class _Game:
         self._end_turn(plays[0].position if plays else self.state.position)
 
     def _own_turn(self) -> None:
-        from gpgammon.analysis.hints import hint
+        from gpgammon.analysis.explaining.hints import hint
         from gpgammon.interop.notation import read_play
 
         position = self.state.position
@@ -248,7 +248,7 @@ class _Game:
         self._end_turn(after.swapped())
 
     def _play_hint(self, plays: list["Play"]) -> None:
-        from gpgammon.analysis.reasons import can_explain
+        from gpgammon.analysis.explaining.reasons import can_explain
 
         show_plays(plays[:_HINTS])
         show_stage(self.opponent, self.state.position, plays)

@@ -27,8 +27,8 @@ def prune(
 ) -> None:
     """Trade size for strength: save smaller and smaller versions of a tree, and measure each."""
     prepare(primitives)
-    from gpgammon.analysis import pruning
-    from gpgammon.analysis.front import FRONT_COLUMNS, write_front
+    from gpgammon.analysis.pruning import trees as pruning
+    from gpgammon.analysis.strength.front import FRONT_COLUMNS, write_front
     from gpgammon.experiment.folder import new_folder, require_empty
     from gpgammon.players.loading import load_player
     from gpgammon.players.trees import as_tree

@@ -21,7 +21,7 @@ def rate(
 ) -> None:
     """Measure the equity that players lose on each decision, as GNU Backgammon judges it."""
     prepare(primitives)
-    from gpgammon.analysis import rating
+    from gpgammon.analysis.strength import rating
     from gpgammon.engine import Arena
     from gpgammon.players.loading import load_player
 

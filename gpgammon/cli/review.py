@@ -11,7 +11,7 @@ from gpgammon.cli.terminal import prepare, say, say_json, say_table
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.review import Review
+    from gpgammon.analysis.reviewing.review import Review
 
 _LISTED_SIDES = 10
 
@@ -33,7 +33,7 @@ def review(
     prepare(primitives)
     from gpgammon._util.files import write_atomically
     from gpgammon._util.outputs import check_output
-    from gpgammon.analysis.review import review as review_matches
+    from gpgammon.analysis.reviewing.review import review as review_matches
     from gpgammon.exports.review import CSV_FILE, HTML_FILE, review_csv, review_html
 
     if html and csv and html.resolve() == csv.resolve():

@@ -12,7 +12,7 @@ from gpgammon.cli.terminal import prepare, say
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
-    from gpgammon.analysis.studies import Study
+    from gpgammon.analysis.studies.papers import Study
     from gpgammon.players.player import Player
 
 app = typer.Typer(help="Repeat an analysis from the papers. Each writes a plot and a CSV file.", no_args_is_help=True)
@@ -43,7 +43,7 @@ def grid(
 ) -> None:
     """Champions all against all, with the plateau test and a search for real cycles."""
     players, files = _begin(subjects, champions, out, "grid", primitives)
-    from gpgammon.analysis.studies import champion_grid
+    from gpgammon.analysis.studies.papers import champion_grid
     from gpgammon.engine import Arena
 
     if len(players) < 2:
@@ -66,8 +66,8 @@ def ranks(
 ) -> None:
     """Where newcomers rank, when evolution goes on from a champion."""
     (champion,), files = _begin([subject], 0, out, "ranks", primitives)
-    from gpgammon.analysis.newcomers import ranks_of_newcomers
-    from gpgammon.analysis.studies import newcomer_ranks
+    from gpgammon.analysis.studies.newcomers import ranks_of_newcomers
+    from gpgammon.analysis.studies.papers import newcomer_ranks
     from gpgammon.engine import Arena
     from gpgammon.experiment.config import CONFIG
     from gpgammon.experiment.folder import read_settings
@@ -89,7 +89,7 @@ def bearoff(
 ) -> None:
     """The rolls that a player needs to bear off from a fixed position."""
     players, files = _begin(subjects, champions, out, "bearoff", primitives)
-    from gpgammon.analysis.studies import bear_off_trial
+    from gpgammon.analysis.studies.papers import bear_off_trial
     from gpgammon.engine import Arena
 
     _finish(lambda: bear_off_trial(players, games, seed, Arena(workers)), files)
@@ -108,7 +108,7 @@ def distance(
 ) -> None:
     """How challengers fare against a champion, by their distance from its weights or constants."""
     players, files = _begin(subjects, champions, out, "distance", primitives)
-    from gpgammon.analysis.studies import challenger_distance
+    from gpgammon.analysis.studies.papers import challenger_distance
     from gpgammon.engine import Arena
 
     if not reach > 0:
@@ -129,7 +129,7 @@ def spread(
 ) -> None:
     """How the chance of winning spreads out as a game goes on."""
     players, files = _begin(subjects, champions, out, "spread", primitives)
-    from gpgammon.analysis.studies import chance_spread
+    from gpgammon.analysis.studies.papers import chance_spread
     from gpgammon.engine import Arena
 
     _finish(lambda: chance_spread(players, games, rollouts, seed, Arena(workers)), files)
@@ -140,7 +140,7 @@ def _begin(
 ) -> tuple[list["Player"], list[Path]]:
     prepare(primitives)
     from gpgammon._util.outputs import PICTURE, check_output, table
-    from gpgammon.analysis.studies import COLUMNS
+    from gpgammon.analysis.studies.papers import COLUMNS
     from gpgammon.experiment.folder import read_snapshots
     from gpgammon.players.loading import load_player
 

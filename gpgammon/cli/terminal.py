@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.text import Text
 
-    from gpgammon.analysis.comparison import Comparison
+    from gpgammon.analysis.strength.comparison import Comparison
 
 _FORMULA_STYLES = (
     (r"(?<![\w.])\d+\.?\d*(e[+-]\d+)?", "cyan"),

@@ -25,7 +25,7 @@ def web(
 ) -> None:
     """Open a local page to play and review games, read a player and watch runs."""
     prepare(primitives)
-    from gpgammon.analysis.reasons import explain
+    from gpgammon.analysis.explaining.reasons import explain
     from gpgammon.position import Position
     from gpgammon.web.library import USUAL_PLAYER
     from gpgammon.web.server import HOST, listen, make_app

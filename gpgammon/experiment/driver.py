@@ -8,10 +8,10 @@ from statistics import fmean
 from typing import Any
 
 from gpgammon._util.files import publish
-from gpgammon.analysis.comparison import play_match
-from gpgammon.analysis.curves import plot_curves, plot_figures
 from gpgammon.analysis.figures import rendered
-from gpgammon.analysis.front import measure_front, write_front
+from gpgammon.analysis.strength.comparison import play_match
+from gpgammon.analysis.strength.front import measure_front, write_front
+from gpgammon.analysis.studies.curves import plot_curves, plot_figures
 from gpgammon.engine import Arena, working_seconds
 from gpgammon.errors import GpgammonError
 from gpgammon.experiment import folder as files

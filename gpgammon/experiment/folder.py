@@ -18,7 +18,7 @@ import filelock
 
 from gpgammon._util.files import DRAFT, latest, make_folder, publish, read_text, write_atomically
 from gpgammon._util.tables import csv_table
-from gpgammon.analysis.curves import Curve
+from gpgammon.analysis.studies.curves import Curve
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.experiment.config import CONFIG, load_settings
 from gpgammon.players.formats import data_to_json, to_json

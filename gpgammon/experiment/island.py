@@ -7,7 +7,7 @@ from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
-from gpgammon.analysis.comparison import play_match
+from gpgammon.analysis.strength.comparison import play_match
 from gpgammon.engine import Arena, Meter
 from gpgammon.experiment.spec import RunSpec, received
 from gpgammon.players.formats import to_data

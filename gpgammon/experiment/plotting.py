@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from gpgammon._util.arguments import chosen
 from gpgammon._util.files import as_path
-from gpgammon.analysis.board_map import draw_board_map
-from gpgammon.analysis.curves import Curve, plot_curves, plot_figures
-from gpgammon.analysis.front import Front, draw_front
-from gpgammon.analysis.inspection import Inspection
-from gpgammon.analysis.league import League, draw_league
+from gpgammon.analysis.inspecting.board_map import draw_board_map
+from gpgammon.analysis.inspecting.inspection import Inspection
+from gpgammon.analysis.strength.front import Front, draw_front
+from gpgammon.analysis.strength.league import League, draw_league
+from gpgammon.analysis.studies.curves import Curve, plot_curves, plot_figures
 from gpgammon.errors import GpgammonError
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.config import CONFIG

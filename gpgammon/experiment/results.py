@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gpgammon._util.files import as_path
-from gpgammon.analysis.comparison import Comparison
-from gpgammon.analysis.curves import plot_curves, plot_figures
 from gpgammon.analysis.figures import rendered
+from gpgammon.analysis.strength.comparison import Comparison
+from gpgammon.analysis.studies.curves import plot_curves, plot_figures
 from gpgammon.errors import GpgammonError
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.checkpoints import Checkpoint, load_checkpoint

@@ -7,9 +7,9 @@ from typing import Any
 
 from gpgammon._util.arguments import check_range
 from gpgammon._util.files import make_folder, publish
-from gpgammon.analysis.curves import plot_curves
 from gpgammon.analysis.figures import rendered
-from gpgammon.analysis.statistics import Interval, mean_interval
+from gpgammon.analysis.strength.statistics import Interval, mean_interval
+from gpgammon.analysis.studies.curves import plot_curves
 from gpgammon.errors import GpgammonError
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.config import CONFIG

@@ -13,10 +13,10 @@ from pydantic import Field
 from gpgammon._util.files import publish, read_text
 from gpgammon._util.schema import Schema
 from gpgammon._util.tables import html_table, latex_table, markdown_table
-from gpgammon.analysis.curves import Curve, plot_curves
-from gpgammon.analysis.differences import Difference, differences
 from gpgammon.analysis.figures import as_percent, picture, rendered
-from gpgammon.analysis.statistics import Interval
+from gpgammon.analysis.strength.statistics import Interval
+from gpgammon.analysis.studies.curves import Curve, plot_curves
+from gpgammon.analysis.studies.differences import Difference, differences
 from gpgammon.errors import GpgammonError
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.seeds import interval_over_seeds

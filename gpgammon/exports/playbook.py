@@ -4,7 +4,7 @@ import textwrap
 from html import escape
 
 from gpgammon._util.board_svg import board_svg
-from gpgammon.analysis.playbook import Example, Playbook, StageEntry, playbook
+from gpgammon.analysis.inspecting.playbook import Example, Playbook, StageEntry, playbook
 from gpgammon.gp.text.printing import WIDTH
 from gpgammon.players.loading import PlayerLike
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from gpgammon._util.board_svg import board_svg
 from gpgammon._util.outputs import Kind, table
 from gpgammon._util.tables import csv_table, html_table
-from gpgammon.analysis.review import FOR_MONEY, Review
 from gpgammon.analysis.reviewing.judging import JudgedPlay
+from gpgammon.analysis.reviewing.review import FOR_MONEY, Review
 from gpgammon.analysis.reviewing.sides import MIN_GAMES_FOR_INTERVAL, Mistake, Portion, Side
-from gpgammon.analysis.statistics import Interval
+from gpgammon.analysis.strength.statistics import Interval
 from gpgammon.interop.steps import moves_to
 from gpgammon.position import Position
 

@@ -1,7 +1,7 @@
 """A tree player as text, in any of the forms that `show` prints."""
 
 from gpgammon._util.arguments import chosen
-from gpgammon.analysis.themes import by_theme_of_stage
+from gpgammon.analysis.explaining.themes import by_theme_of_stage
 from gpgammon.exports.graphs import dot
 from gpgammon.exports.playbook import playbook_html, playbook_text
 from gpgammon.exports.python import python_module

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpgammon._util.schema import Schema
-from gpgammon.analysis import rollouts
-from gpgammon.analysis.hints import Play, hint
-from gpgammon.analysis.reasons import can_explain, reasons_for
-from gpgammon.analysis.worked_sums import WorkedSums, stage_name, worked_sums
+from gpgammon.analysis.explaining.hints import Play, hint
+from gpgammon.analysis.explaining.reasons import can_explain, reasons_for
+from gpgammon.analysis.explaining.worked_sums import WorkedSums, stage_name, worked_sums
+from gpgammon.analysis.strength import rollouts
 from gpgammon.cube.decisions import rule_for
 from gpgammon.players.chances import Chances, chances_of, for_other_side, knows_chances
 from gpgammon.players.player import Player

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from gpgammon._util.board_svg import Arrow, CubePlace, Orientation, board_svg
 from gpgammon._util.schema import Schema
-from gpgammon.analysis.hints import hint
+from gpgammon.analysis.explaining.hints import hint
 from gpgammon.cube.decisions import rule_for
 from gpgammon.cube.state import CENTRED
 from gpgammon.errors import GpgammonError

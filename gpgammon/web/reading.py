@@ -3,11 +3,11 @@
 from typing import Any
 
 from gpgammon._util.board_svg import board_svg
-from gpgammon.analysis.board_map import ROWS, board_map
-from gpgammon.analysis.inspection import SAMPLE_GAMES, inspect_in, sample_decisions
-from gpgammon.analysis.playbook import playbook
-from gpgammon.analysis.stages import stages
-from gpgammon.analysis.themes import by_theme_of_stage, theme_of
+from gpgammon.analysis.explaining.themes import by_theme_of_stage, theme_of
+from gpgammon.analysis.inspecting.board_map import ROWS, board_map
+from gpgammon.analysis.inspecting.inspection import SAMPLE_GAMES, inspect_in, sample_decisions
+from gpgammon.analysis.inspecting.playbook import playbook
+from gpgammon.analysis.inspecting.stages import stages
 from gpgammon.experiment import folder as files
 from gpgammon.gp.nodes import Node, Phase
 from gpgammon.gp.text.formula import on_one_line

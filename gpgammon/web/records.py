@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from gpgammon._util.schema import Schema
-from gpgammon.analysis.review import review
 from gpgammon.analysis.reviewing.judging import DEFAULT_JUDGE
+from gpgammon.analysis.reviewing.review import review
 from gpgammon.cube.state import CENTRED, MAX_CUBE, Cube
 from gpgammon.errors import GpgammonError
 from gpgammon.interop import match_record

@@ -15,7 +15,7 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from gpgammon._util.schema import Schema
-from gpgammon.analysis.comparison import play_match
+from gpgammon.analysis.strength.comparison import play_match
 from gpgammon.errors import GpgammonError, describe_error
 from gpgammon.exports.playbook import playbook_html
 from gpgammon.web import guards, judging, playing, reading, records, turns, watching

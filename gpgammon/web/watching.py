@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from gpgammon.analysis.curves import Curve, on_one_grid
+from gpgammon.analysis.studies.curves import Curve, on_one_grid
 from gpgammon.errors import describe_error
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.config import CONFIG

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpgammon._util.threads import one_thread
+from gpgammon.analysis.inspecting.stages import stages
 from gpgammon.analysis.reviewing.mistake_themes import leading_themes
-from gpgammon.analysis.stages import stages
 from gpgammon.engine import BOARD_FIELDS, CHECKERS, from_counts, swap_sides
 from gpgammon.errors import GpgammonError
 from gpgammon.interop.match_record import Game

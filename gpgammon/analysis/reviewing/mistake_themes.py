@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from gpgammon.analysis.themes import Feature, theme_of, theme_of_point
+from gpgammon.analysis.explaining.themes import Feature, theme_of, theme_of_point
 from gpgammon.engine import CELLS, SIDE_CELLS, to_counts
 from gpgammon.gp.nodes import PHASES, Phase
 from gpgammon.players.activation import network_inputs, network_scores

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.reasons import can_explain, explain
+from gpgammon.analysis.explaining.reasons import can_explain, explain
 from gpgammon.analysis.reviewing.judging import JudgedPlay, JudgedPlays, Panel
-from gpgammon.analysis.statistics import Interval, student_t
+from gpgammon.analysis.strength.statistics import Interval, student_t
 
 # Losses are so skewed that an interval from fewer games than this would mislead.
 MIN_GAMES_FOR_INTERVAL = 5

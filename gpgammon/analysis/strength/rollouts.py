@@ -7,8 +7,8 @@ import numpy as np
 
 from gpgammon._util.arguments import arena_for, check_match, check_range
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.hints import Play, hint, read_decision
-from gpgammon.analysis.statistics import Interval, mean_interval, wilson_interval
+from gpgammon.analysis.explaining.hints import Play, hint, read_decision
+from gpgammon.analysis.strength.statistics import Interval, mean_interval, wilson_interval
 from gpgammon.engine import JOB_GAMES, Arena, Pairing, points_lost
 from gpgammon.players.chance_formulas import ChancesPlayer
 from gpgammon.players.loading import PlayerLike, load_player

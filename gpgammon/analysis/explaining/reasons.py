@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.attribution import Input, Mixer, neural_inputs, shapley_values, tree_inputs
-from gpgammon.analysis.facts.boards import Board, Choice, Fact, sign
-from gpgammon.analysis.facts.deeds import BACK
-from gpgammon.analysis.facts.evidence import fact_for, value_words
-from gpgammon.analysis.formula_inputs import formula_inputs
-from gpgammon.analysis.hints import Play, hint, read_decision
+from gpgammon.analysis.explaining.attribution import Input, Mixer, neural_inputs, shapley_values, tree_inputs
+from gpgammon.analysis.explaining.facts.boards import Board, Choice, Fact, sign
+from gpgammon.analysis.explaining.facts.deeds import BACK
+from gpgammon.analysis.explaining.facts.evidence import fact_for, value_words
+from gpgammon.analysis.explaining.formula_inputs import formula_inputs
+from gpgammon.analysis.explaining.hints import Play, hint, read_decision
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.gp.nodes import Phase
 from gpgammon.interop.notation import read_play

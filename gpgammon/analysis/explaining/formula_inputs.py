@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpgammon.analysis.attribution import Input, Mixer, tree_inputs
+from gpgammon.analysis.explaining.attribution import Input, Mixer, tree_inputs
 from gpgammon.engine import OFF, is_race, to_counts
 from gpgammon.gp.nodes import Phase
 from gpgammon.players.chance_arrays import consistent, points_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpgammon._util.threads import one_thread
 from gpgammon.analysis.figures import as_percent, picture
-from gpgammon.analysis.statistics import Interval, clustered_error, wilson_interval
+from gpgammon.analysis.strength.statistics import Interval, clustered_error, wilson_interval
 from gpgammon.engine import Arena, is_won, swap_sides
 from gpgammon.errors import GpgammonError
 from gpgammon.players.chances import chances_of, require_chances

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.statistics import Interval, Z, clustered_error
+from gpgammon.analysis.strength.statistics import Interval, Z, clustered_error
 from gpgammon.engine import Arena
 from gpgammon.interop.notation import write_play
 from gpgammon.interop.steps import moves_by_play

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.statistics import Interval
+from gpgammon.analysis.strength.statistics import Interval
 
 LEVEL = 0.05
 _BISECTIONS = 30

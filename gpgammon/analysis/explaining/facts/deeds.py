@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gpgammon.analysis.facts.boards import Board, Choice
+from gpgammon.analysis.explaining.facts.boards import Board, Choice
 from gpgammon.engine import BAR
 
 BACK = 18  # a checker on this point, or behind it, is a back checker

@@ -9,9 +9,9 @@ import numpy as np
 
 from gpgammon._util.arguments import arena_for, check_match
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.board_map import BoardMap, board_map
-from gpgammon.analysis.comparison import play_match
-from gpgammon.analysis.statistics import Interval
+from gpgammon.analysis.inspecting.board_map import BoardMap, board_map
+from gpgammon.analysis.strength.comparison import play_match
+from gpgammon.analysis.strength.statistics import Interval
 from gpgammon.engine import Arena
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import PHASES, Node, Phase

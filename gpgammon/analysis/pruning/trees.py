@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
 from gpgammon._util.arguments import arena_for, check_match, check_range
-from gpgammon.analysis.front import Front, measure_front
-from gpgammon.analysis.stage_pruning import pruned_stages
+from gpgammon.analysis.pruning.staged import pruned_stages
+from gpgammon.analysis.strength.front import Front, measure_front
 from gpgammon.engine import Arena
 from gpgammon.gp.nodes import Float
 from gpgammon.gp.tree import Tree

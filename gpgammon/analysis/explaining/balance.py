@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.attribution import Input, neural_inputs, shapley_values
-from gpgammon.analysis.facts.evidence import standing
-from gpgammon.analysis.formula_inputs import formula_inputs
+from gpgammon.analysis.explaining.attribution import Input, neural_inputs, shapley_values
+from gpgammon.analysis.explaining.facts.evidence import standing
+from gpgammon.analysis.explaining.formula_inputs import formula_inputs
 from gpgammon.players.chance_arrays import points_of
 from gpgammon.players.chance_formulas import ChancesPlayer
 from gpgammon.players.chances import chances_of

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from gpgammon._util.files import make_folder, publish, write_atomically
 from gpgammon._util.tables import csv_table, html_table
-from gpgammon.analysis.comparison import Comparison, play_match
 from gpgammon.analysis.figures import as_percent, picture, rendered
+from gpgammon.analysis.strength.comparison import Comparison, play_match
 from gpgammon.engine import Arena
 from gpgammon.gp.nodes import PHASES
 from gpgammon.gp.stages import in_phase

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gpgammon.analysis.facts import deeds
-from gpgammon.analysis.facts.boards import Board, Choice, Fact, sign
-from gpgammon.analysis.facts.deeds import BACK
+from gpgammon.analysis.explaining.facts import deeds
+from gpgammon.analysis.explaining.facts.boards import Board, Choice, Fact, sign
+from gpgammon.analysis.explaining.facts.deeds import BACK
 from gpgammon.engine import BAR, OFF
 
 MORE, EITHER, FEWER = 1, 0, -1

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from gpgammon.analysis.facts import deeds
-from gpgammon.analysis.facts.boards import Board, Choice, Fact, Finder, sign
-from gpgammon.analysis.facts.counts import BORNE_OFF, SHOTS
-from gpgammon.analysis.facts.deeds import BACK, named
+from gpgammon.analysis.explaining.facts import deeds
+from gpgammon.analysis.explaining.facts.boards import Board, Choice, Fact, Finder, sign
+from gpgammon.analysis.explaining.facts.counts import BORNE_OFF, SHOTS
+from gpgammon.analysis.explaining.facts.deeds import BACK, named
 from gpgammon.engine import BAR, OFF
 
 # Where several points would do, a player names the best of them.

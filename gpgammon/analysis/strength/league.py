@@ -8,8 +8,8 @@ import numpy as np
 
 from gpgammon._util.arguments import arena_for, check_match
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.comparison import Comparison, play_match
 from gpgammon.analysis.figures import as_percent, picture
+from gpgammon.analysis.strength.comparison import Comparison, play_match
 from gpgammon.engine import Arena
 from gpgammon.errors import GpgammonError
 from gpgammon.players.loading import PlayerLike, load_players

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.comparison import play_match
 from gpgammon.analysis.figures import as_percent
-from gpgammon.analysis.league import draw_matrix, play_league
-from gpgammon.analysis.statistics import Z, paired_error, win_interval
+from gpgammon.analysis.strength.comparison import play_match
+from gpgammon.analysis.strength.league import draw_matrix, play_league
+from gpgammon.analysis.strength.statistics import Z, paired_error, win_interval
 from gpgammon.engine import Arena, Pairing, swap_sides
 from gpgammon.players.decisions import self_play
 from gpgammon.players.player import Player, lowered

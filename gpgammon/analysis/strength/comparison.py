@@ -7,7 +7,7 @@ import numpy as np
 
 from gpgammon._util.arguments import arena_for, check_match
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.statistics import Interval, Z, paired_error, points_interval, win_interval
+from gpgammon.analysis.strength.statistics import Interval, Z, paired_error, points_interval, win_interval
 from gpgammon.cube.decisions import RuleLike, rule_for
 from gpgammon.cube.games import play_with_cube
 from gpgammon.cube.rules import CubeRule

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.themes import Feature, theme_of, theme_of_point
+from gpgammon.analysis.explaining.themes import Feature, theme_of, theme_of_point
 from gpgammon.engine import CELLS, SIDE_CELLS, to_counts
 from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
 from gpgammon.gp.nodes import Definition, Node, Phase

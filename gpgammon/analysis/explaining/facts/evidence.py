@@ -7,10 +7,10 @@ differs between two plays in the same way as the terminal does, or in the opposi
 from functools import cache
 from typing import NamedTuple
 
-from gpgammon.analysis.attribution import Input
-from gpgammon.analysis.facts import counts as c
-from gpgammon.analysis.facts import points as p
-from gpgammon.analysis.facts.boards import Board, Choice, Fact, Finder, sign
+from gpgammon.analysis.explaining.attribution import Input
+from gpgammon.analysis.explaining.facts import counts as c
+from gpgammon.analysis.explaining.facts import points as p
+from gpgammon.analysis.explaining.facts.boards import Board, Choice, Fact, Finder, sign
 from gpgammon.engine import BAR, OFF
 from gpgammon.gp.nodes import Definition, Node
 from gpgammon.gp.primitives.primitive_set import BUILT_IN

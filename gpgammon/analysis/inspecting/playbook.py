@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.stage_samples import liveliness, sample_of, sway
+from gpgammon.analysis.inspecting.stage_samples import liveliness, sample_of, sway
 from gpgammon.gp.functions import ADD, CONSTANT, SUB
 from gpgammon.gp.nodes import Definition, Node
 from gpgammon.gp.stages import Stage, in_phase

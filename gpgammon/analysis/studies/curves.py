@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from gpgammon.analysis.figures import as_count, as_percent, picture
-from gpgammon.analysis.statistics import Z
+from gpgammon.analysis.strength.statistics import Z
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.hints import Play
-from gpgammon.analysis.playbook import MOST_TERMS, TIMES, Term, products_of, ranked_products, when_words
-from gpgammon.analysis.stage_samples import sample_of
+from gpgammon.analysis.explaining.hints import Play
+from gpgammon.analysis.inspecting.playbook import MOST_TERMS, TIMES, Term, products_of, ranked_products, when_words
+from gpgammon.analysis.inspecting.stage_samples import sample_of
 from gpgammon.gp.stages import linear_terms
 from gpgammon.gp.text.conditions import stage_names
 from gpgammon.gp.trees.columns import Columns

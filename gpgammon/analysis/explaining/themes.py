@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.stage_samples import liveliness, sample_of, sway
+from gpgammon.analysis.inspecting.stage_samples import liveliness, sample_of, sway
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import Node, Phase
 from gpgammon.gp.tree import Tree

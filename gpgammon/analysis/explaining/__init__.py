@@ -1,0 +1,1 @@
+"""Hints, and why one play is better than another."""

@@ -1,0 +1,1 @@
+"""What a player is made of: its terms, its stages and its playbook."""

@@ -1,0 +1,1 @@
+"""How strong a player is: matches, leagues, ratings and their intervals."""

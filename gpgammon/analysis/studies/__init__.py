@@ -1,0 +1,1 @@
+"""Learning curves, differences between settings, and the papers' analyses."""
