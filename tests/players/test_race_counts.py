@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 import pytest
 from match_samples import position
-from test_gnubg import gnubg, needs_program
+from programs import gnubg, needs_program
 
 from gpgammon import GpgammonError, Position, compare, cube_decision, evolve, load_player, resume, save_player
 from gpgammon.engine import to_counts

@@ -256,7 +256,7 @@ def test_a_run_keeps_a_front_within_each_size_and_can_go_on(cli):
     assert {path.name for path in Path("run/front").iterdir()} == {path.name for path, _ in read_front(longer.folder)}
 
 
-REFERENCE_RUNS = sorted(path.parent for path in (Path(__file__).parents[1] / "runs/reference").rglob("config.toml"))
+REFERENCE_RUNS = sorted(path.parent for path in (Path(__file__).parents[2] / "runs/reference").rglob("config.toml"))
 
 
 def test_each_reference_run_used_its_budget_and_its_files_tell_one_story():

@@ -1,16 +1,14 @@
 """Against GNU Backgammon: its networks, and the real program where it is installed."""
 
 import json
-import os
 import re
-import shutil
 import socket
-import subprocess
 import sys
 import threading
 from random import Random
 
 import pytest
+from programs import gnubg, needs_program
 from samples import scattered
 
 from gpgammon import Position, compare, load_player, read_match
@@ -20,17 +18,7 @@ from gpgammon.interop import external
 from gpgammon.interop.external import PlayerServer
 from gpgammon.interop.ids import read_paste, read_position
 
-PROGRAM = shutil.which("gnubg") or shutil.which("gnubg", path="/usr/games")
-needs_program = pytest.mark.skipif(not PROGRAM, reason="the gnubg program is not installed")
 OPENING_31 = "board:a:b:0:0:0:0:-2:0:0:0:0:5:0:3:0:0:0:-5:5:0:0:0:-3:0:-5:0:0:0:0:2:0:1:3:1:3:1:1:1:1:0:1:-1:0:25"
-
-
-def gnubg(*commands):
-    script, home = "\n".join(commands) + "\n", {**os.environ, "HOME": os.getcwd(), "LC_ALL": "C"}
-    done = subprocess.run(
-        [PROGRAM, "-t", "-q", "-r"], input=script, capture_output=True, text=True, timeout=200, env=home
-    )
-    return done.stdout + done.stderr
 
 
 def _top_is_on_roll(xgid):

@@ -7,7 +7,7 @@ import reference
 from samples import position, random_player, scored
 
 from gpgammon import GpgammonError, Position, compare, load_player
-from gpgammon.analysis.statistics import mean_interval, win_interval
+from gpgammon.analysis.strength.statistics import mean_interval, win_interval
 from gpgammon.engine.match import arena
 from gpgammon.engine.match.arena import Arena, Pairing
 from gpgammon.engine.rules.dice import game_dice

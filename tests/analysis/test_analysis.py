@@ -8,10 +8,10 @@ import pytest
 from samples import TINY_GP
 
 from gpgammon import compare, evolve, load_player, save_player
-from gpgammon.analysis import studies
-from gpgammon.analysis.board_map import board_map
-from gpgammon.analysis.inspection import anatomy, by_terminal, knock_outs, sample_decisions
-from gpgammon.analysis.league import elo_ratings
+from gpgammon.analysis.inspecting.board_map import board_map
+from gpgammon.analysis.inspecting.inspection import anatomy, by_terminal, knock_outs, sample_decisions
+from gpgammon.analysis.strength.league import elo_ratings
+from gpgammon.analysis.studies import papers as studies
 from gpgammon.engine.match.arena import Arena, Games
 from gpgammon.players.trees import trees_of
 

@@ -10,7 +10,7 @@ from hypothesis.strategies import integers
 from samples import decisions, random_player, scored
 
 from gpgammon import Position, formula, load_player
-from gpgammon.analysis.stage_samples import sample_of
+from gpgammon.analysis.inspecting.stage_samples import sample_of
 from gpgammon.engine.programs import native
 from gpgammon.engine.scorers.batches import score_with
 from gpgammon.gp.nodes import PHASES

@@ -25,7 +25,7 @@ def test_another_checkout_takes_turns_and_may_lack_a_player(cli, tmp_path):
     package.mkdir(parents=True)
     # This version, but without gp-tiny.
     (package / "__init__.py").write_text(
-        f"__path__ = [{str(ROOT / 'gpgammon')!r}]\nfrom gpgammon.analysis.comparison import compare\n"
+        f"__path__ = [{str(ROOT / 'gpgammon')!r}]\nfrom gpgammon.analysis.strength.comparison import compare\n"
         "from gpgammon.players import loading\nloading._shipped_files = dict\n"
     )
     printed = cli("benchmark", "--turns", 2, "--against", "old", "--player", "pubeval", "--player", "gp-tiny", "--json")

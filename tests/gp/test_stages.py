@@ -6,38 +6,13 @@ import re
 import numpy as np
 import pytest
 import reference
+from reference_formulas import TEXT, stage_by_hand
 from samples import DATA, ROOT, decisions
 
 from gpgammon import GpgammonError, Position, compare, formula, load_player, save_player, score_positions
 from gpgammon.players.decisions import decisions_at
 from gpgammon.players.trees import stage_at, stages_of
 from gpgammon.position import board_of
-
-TEXT = """
-(contact
-  (stage "On the bar & <worse>" (when (Player-Exposed 0))
-    (Sub (Mul 3 (Player-Blocked 20)) Total-Hit-Prob))
-  (stage (when (Greater Player-Pip 0.5) (Smaller Player-Pip Enemy-Pip))
-    (Sub (Mul 2 Player-Escape) (Mul 5 Total-Hit-Prob)))
-  (stage (when (Or (Greater 0.4 Enemy-Pip) (Not (Player-Blocked 19))))
-    (Add (Mul 7 (Mul Enemy-Pip Player-Escape)) (Player-Blocked 19)))
-  (stage "The rest" otherwise
-    (Sub (Mul 9 Enemy-Pip) (Mul 2 Enemy-Escape))))
-(race
-  (stage (when (Greater (Player-Position 25) 0)) (Add (Mul 3 (Player-Position 25)) (Player-Position 23)))
-  (stage otherwise (Add (Player-Position 19) (Mul 2 (Player-Position 20)))))
-"""
-
-
-def stage_by_hand(position):
-    """The index and the tree of the first stage whose conditions hold, read from the text alone."""
-    contact, race = (form[1:] for form in reference.parse(TEXT))
-    for index, (*_, when, tree) in enumerate(contact + race):
-        tests = [] if when == "otherwise" else when[1:]
-        in_phase = (index >= len(contact)) == reference.is_race(position.player, position.enemy)
-        if in_phase and all(reference.evaluate(test, position.player, position.enemy) for test in tests):
-            return index, tree
-    raise AssertionError
 
 
 def test_the_position_before_the_play_picks_the_tree_that_scores_all_its_plays():

@@ -6,8 +6,8 @@ from random import Random
 
 import numpy as np
 import pytest
+from reference_formulas import TEXT
 from samples import BRIEF, DATA, decisions, outcome
-from test_stages import TEXT
 
 from gpgammon import evolve, inspect, load_player, load_run, prune, resume, save_player, stages
 from gpgammon.gp.stages import conjuncts, in_phase, stage_indices_in

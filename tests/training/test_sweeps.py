@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from programs import needs
 from samples import DATA, TINY_GP, as_flags, outcome
 from scipy import stats
-from test_exports import needs
 
 from gpgammon import GpgammonError, evolve, sweep
 from gpgammon._util.tables import latex_table
-from gpgammon.analysis.differences import differences
+from gpgammon.analysis.studies.differences import differences
 
 
 def bad_luck(players, rng):

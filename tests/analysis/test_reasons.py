@@ -10,12 +10,12 @@ import pytest
 import reference
 from hypothesis import given
 from hypothesis.strategies import integers, sampled_from
+from reference_formulas import formula_function
 from reference_terminals import COUNTS
 from samples import decisions, position, random_player, scored
-from test_exports import formula_function
 
 from gpgammon import GpgammonError, Position, explain, formula, hint, load_player, load_primitives
-from gpgammon.analysis.attribution import neural_inputs, tree_inputs
+from gpgammon.analysis.explaining.attribution import neural_inputs, tree_inputs
 from gpgammon.players.trees import trees_of
 from gpgammon.position import board_of
 

@@ -1,6 +1,5 @@
 import ast
 import re
-import shutil
 import subprocess
 import sys
 
@@ -8,6 +7,8 @@ import pytest
 import reference
 import sympy
 from deap import gp
+from programs import needs
+from reference_formulas import formula_function, leaf_value
 from samples import decisions, random_player, scored
 
 from gpgammon import Position, formula, load_player, save_player, to_deap, to_sympy
@@ -15,37 +16,11 @@ from gpgammon.gp.text.printing import outline
 from gpgammon.players.trees import trees_of
 
 SEEDS = range(25)
-LEAF = re.compile(r"([A-Z][A-Za-z-]+[a-z])(?:\((\d+)\))?")
-
-
-def needs(program):
-    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not installed")
 
 
 def assert_scores(player, score, count=6):
     for own, enemy, race, expected in scored(player, count, plays=2):
         assert score(own, enemy, race) == pytest.approx(expected, 1e-9, 1e-9)
-
-
-def leaf_value(name, location, own, enemy):
-    return reference.evaluate([name, location] if location else name, own, enemy)
-
-
-def formula_function(text):
-    """Reads the printed formula as Python, which it nearly is."""
-    blocks = [block.split("=", 1) for block in re.sub("#.*", "", text).split("\n\n")]
-    equations = {name.strip(): " ".join(body.split()) for name, body in blocks}
-
-    def score(own, enemy, race):
-        class Names(dict):
-            def __missing__(self, name):
-                code = LEAF.sub(lambda leaf: f"({leaf_value(*leaf.groups(), own, enemy)})", equations[name])
-                self[name] = eval(code, {}, self)
-                return self[name]
-
-        return Names()["race" if race else "contact"]
-
-    return score
 
 
 @pytest.mark.parametrize("seed", SEEDS)

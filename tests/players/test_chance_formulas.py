@@ -11,7 +11,7 @@ import pytest
 from samples import ROOT, decisions, position
 
 from gpgammon import GpgammonError, Position, chances, evolve, explain, hint, load_player, resume, save_player
-from gpgammon.analysis.balance import balance
+from gpgammon.analysis.explaining.balance import balance
 from gpgammon.engine import Arena, score_with
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.text.reading import read_tree

@@ -6,7 +6,7 @@ from reference import PAPER
 from reference_terminals import ALL, COUNTS, EXPERT
 from samples import ROOT, decisions, position
 
-from gpgammon.analysis.facts.evidence import finders_of
+from gpgammon.analysis.explaining.facts.evidence import finders_of
 from gpgammon.gp.primitives.primitive_set import BUILT_IN
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.trees.columns import Columns

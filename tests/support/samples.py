@@ -12,13 +12,22 @@ from gpgammon.gp.sets import pset_named
 from gpgammon.gp.trees.variation import Limits, crossover, full_tree, point_mutation
 from gpgammon.players.trees import TreePlayer
 
-DATA = Path(__file__).with_name("data")
-ROOT = Path(__file__).parents[1]
+DATA = Path(__file__).parents[1] / "data"
+ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "gpgammon"]
 
 # Settings that make a run of any method take a moment.
 BRIEF = {"benchmark.every": 2, "benchmark.games": 20, "benchmark.final_games": 20, "record_every": 1}
 TINY_GP = {**BRIEF, "population": 8, "generations": 6, "fitness.games": 4}
+AS_PEOPLE_SAVE = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "code page": lambda text: text.encode("cp1252"),
+    "old mac": lambda text: text.replace("\n", "\r").encode(),
+    "blank lines": lambda text: ("\n\n" + text.replace("\n", " \n\n")).encode(),
+    "capitals": lambda text: text.upper().encode(),
+}
 
 
 def side(counts):

@@ -6,9 +6,8 @@ import pytest
 import reference
 import sympy
 from deap import gp
+from reference_formulas import LEAF, TEXT, formula_function, leaf_value, stage_by_hand
 from samples import decisions
-from test_exports import LEAF, formula_function, leaf_value
-from test_stages import TEXT, stage_by_hand
 
 from gpgammon import GpgammonError, formula, from_deap, load_player, simplify, stages, to_deap, to_sympy
 from gpgammon.players.trees import stages_of

@@ -4,22 +4,13 @@ import re
 import numpy as np
 import pytest
 import reference
-from samples import DATA, ROOT, scored
+from samples import AS_PEOPLE_SAVE, DATA, ROOT, scored
 
 from gpgammon import GpgammonError, load_player, load_primitives, save_player
 from gpgammon.players.formats import to_data
 from gpgammon.players.networks import NetworkPlayer, Shape
 
 TYPED = "; café\n(contact (Add Enemy-Pip (Mul -0.5 (Player-Exposed 20))))\n(race (Player-Position 25))\n"
-AS_PEOPLE_SAVE = {
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
-    "code page": lambda text: text.encode("cp1252"),
-    "old mac": lambda text: text.replace("\n", "\r").encode(),
-    "blank lines": lambda text: ("\n\n" + text.replace("\n", " \n\n")).encode(),
-    "capitals": lambda text: text.upper().encode(),
-}
 
 
 def random_network(shape):

@@ -9,8 +9,7 @@ import tomllib
 from types import SimpleNamespace
 
 import pytest
-from samples import DATA, TINY_GP, as_flags, outcome
-from test_player_files import AS_PEOPLE_SAVE
+from samples import AS_PEOPLE_SAVE, DATA, TINY_GP, as_flags, outcome
 
 from gpgammon import GpgammonError, compare, evolve, load_player, load_run, plot, resume, save_player
 from gpgammon._util.own_code import CodeFile

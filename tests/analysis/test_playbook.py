@@ -12,8 +12,8 @@ from samples import ROOT, decisions, random_player
 from self_play import own_decisions
 
 from gpgammon import GpgammonError, Position, formula, hint, load_player, stages
-from gpgammon.analysis.playbook import playbook
-from gpgammon.analysis.worked_sums import stage_name, worked_sums
+from gpgammon.analysis.explaining.worked_sums import stage_name, worked_sums
+from gpgammon.analysis.inspecting.playbook import playbook
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.text.conditions import condition_words
 from gpgammon.players.trees import stage_at, stages_of

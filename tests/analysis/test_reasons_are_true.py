@@ -8,7 +8,7 @@ from samples import position
 from self_play import own_decisions
 
 from gpgammon import Position, explain, hint, load_player
-from gpgammon.analysis.reasons import reasons_for
+from gpgammon.analysis.explaining.reasons import reasons_for
 from gpgammon.players.chance_formulas import ChancesPlayer
 from gpgammon.players.loading import built_in_names
 from gpgammon.players.trees import TreePlayer

@@ -25,8 +25,8 @@ import gpgammon
 from gpgammon import Player, Position, deap_tools, evolve, load_player
 from gpgammon.primitives import Float, Primitives, Side, checkers
 
-FOLDER = Path(__file__).with_name("data") / "released"
-EXAMPLE = Path(__file__).parents[1] / "primitives/example.py"
+FOLDER = Path(__file__).parents[1] / "data" / "released"
+EXAMPLE = Path(__file__).parents[2] / "primitives/example.py"
 
 BRIEF = {"generations": 4, "benchmark.every": 2, "benchmark.games": 40, "benchmark.final_games": 100}
 TREES = {"population": 12, "fitness.games": 6}

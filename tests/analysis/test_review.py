@@ -13,7 +13,7 @@ from match_samples import MATCH
 
 from gpgammon import GpgammonError, Position, explain, load_player, review
 from gpgammon.analysis.reviewing.sides import ratio
-from gpgammon.analysis.statistics import mean_interval
+from gpgammon.analysis.strength.statistics import mean_interval
 from gpgammon.engine import Arena
 from gpgammon.interop.match_file import match_file
 from gpgammon.interop.match_reader import parse_match

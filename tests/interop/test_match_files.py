@@ -8,8 +8,8 @@ from random import Random
 
 import pytest
 from match_samples import MATCH, position
+from programs import gnubg, needs_program
 from samples import scattered
-from test_gnubg import gnubg, needs_program
 
 from gpgammon import GpgammonError, Position, load_player
 from gpgammon.engine import Arena
