@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gpgammon.cli.terminal import say, say_table
+from gpgammon.players.defaults import DEFAULT_JUDGE
 
 if TYPE_CHECKING:
     from gpgammon.analysis.explaining.balance import Item
@@ -19,7 +20,8 @@ CubeRuleName = Annotated[
     typer.Option(
         "--cube-rule",
         metavar="RULE",
-        help="Who turns the player's cube: one that knows its chances, or never. [default: itself, or td-terminals]",
+        help="Who turns the player's cube: one that knows its chances, or never. "
+        f"[default: itself, or {DEFAULT_JUDGE}]",
     ),
 ]
 

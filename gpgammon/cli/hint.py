@@ -11,6 +11,7 @@ from gpgammon.cli.options import PLAYER_HELP, Json, PrimitivesFiles, Seed, Worke
 from gpgammon.cli.progress import working
 from gpgammon.cli.terminal import complain, console, prepare, printable, say, say_json, say_table
 from gpgammon.errors import GpgammonError
+from gpgammon.players.defaults import DEFAULT_JUDGE
 
 if TYPE_CHECKING:
     from gpgammon.analysis.explaining.hints import Play
@@ -55,7 +56,7 @@ def hint(
             "--cube-rule",
             metavar="RULE",
             help="Who judges the cube: a race count such as keith, or a player that knows its chances. "
-            "[default: the player, or td-terminals]",
+            f"[default: the player, or {DEFAULT_JUDGE}]",
         ),
     ] = None,
     seed: Seed = 0,

@@ -4,6 +4,7 @@ from gpgammon.cube.rules import ChancesRule, CountRule, CubeDecision, CubeRule, 
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.players.chances import Chances, chances_of, knows_chances
 from gpgammon.players.counts import RaceCount
+from gpgammon.players.defaults import DEFAULT_JUDGE
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.player import Player
 from gpgammon.players.race_counts import PUBLISHED
@@ -11,11 +12,8 @@ from gpgammon.position import Position, as_position, board_of, require_unfinishe
 
 RuleLike = CubeRule | PlayerLike
 
-# It turns the cube for a player that does not know its own chances.
-DEFAULT_RULE = "td-terminals"
 
-
-def chances(position: Position | str, player: PlayerLike = DEFAULT_RULE) -> Chances:
+def chances(position: Position | str, player: PlayerLike = DEFAULT_JUDGE) -> Chances:
     """How a game without a cube may end for the side on roll, before it rolls.
 
     Args:
@@ -38,7 +36,7 @@ def chances(position: Position | str, player: PlayerLike = DEFAULT_RULE) -> Chan
     return Chances(*chances_of(load_player(player), board_of(as_position(position))[None])[0].tolist())
 
 
-def cube_decision(position: Position | str, rule: RuleLike = DEFAULT_RULE, owned: bool = False) -> CubeDecision:
+def cube_decision(position: Position | str, rule: RuleLike = DEFAULT_JUDGE, owned: bool = False) -> CubeDecision:
     """Whether the side on roll should double, and whether the other should take, in a money game.
 
     Args:
@@ -77,12 +75,12 @@ def load_cube_rule(rule: RuleLike, or_default: bool = False) -> CubeRule:
     player = PUBLISHED.get(name) or load_player(rule)
     if isinstance(player, RaceCount):
         return CountRule(player)
-    return ChancesRule(load_player(DEFAULT_RULE) if or_default and not knows_chances(player) else player)
+    return ChancesRule(load_player(DEFAULT_JUDGE) if or_default and not knows_chances(player) else player)
 
 
 def rule_for(player: Player, rule: RuleLike | None = None) -> CubeRule:
     """A player's rule for whole games: the one that is named, or else its own chances, or else the default."""
-    found = load_cube_rule(rule if rule is not None else player if knows_chances(player) else DEFAULT_RULE)
+    found = load_cube_rule(rule if rule is not None else player if knows_chances(player) else DEFAULT_JUDGE)
     if isinstance(found, CountRule):
         raise GpgammonError(
             f"{found.name} is a count for races, so it cannot turn the cube in a whole game. "
