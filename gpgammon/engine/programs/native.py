@@ -26,12 +26,12 @@ _TERMINALS, _REST, _PLAYS_AT_ONCE = range(3)
 
 
 class ProgramScorer(Scorer):
-    """A tree's scorer, from the three results of `lower_tree`."""
+    """A tree's scorer, from the three results of `lower_tree` and the owner of the routines that it calls."""
 
-    def __init__(self, table: np.ndarray, code: np.ndarray, constants: np.ndarray) -> None:
+    def __init__(self, table: np.ndarray, code: np.ndarray, constants: np.ndarray, owner: object) -> None:
         super().__init__(table, ops.run_program if len(code) else None, code, constants)
         self._games = 0
-        self._in_use: list[object] = []  # whatever the machine code needs kept alive
+        self._in_use: list[object] = [owner]  # whatever the machine code needs kept alive
 
     def expect(self, games: int) -> None:
         was_due, self._games = self._games >= GAMES_TO_REPAY, self._games + games
@@ -46,7 +46,9 @@ class ProgramScorer(Scorer):
         terminals.expect(GAMES_TO_REPAY)
         if terminals.address and (arithmetic := machine_code(lambda: unrolled(rest, self.constants), ENTRY)):
             # A user's terminals are called one by one, which pays only for several blocks at once.
-            code = np.array([terminals.address, arithmetic.address, LANES if terminals.is_built_in else SPAN], np.int64)
+            code = np.array(
+                [terminals.address, arithmetic.address, LANES if terminals.is_traceable else SPAN], np.int64
+            )
             self._in_use += [terminals, arithmetic, rest, code]
             self.row = (self.row[0], _run.address, code.ctypes.data, len(code), 0, 0)
 

@@ -6,22 +6,22 @@ from llvmlite import ir
 
 from gpgammon.engine.compiler.lanes import SPAN
 from gpgammon.engine.compiler.numba_internals import MachineCode, machine_code
-from gpgammon.engine.programs.traced_terminals import can_trace, write_loop
-from gpgammon.engine.programs.user_code import BUILT_IN_TERMINALS
+from gpgammon.engine.programs.traced_terminals import SIGNATURE, TRACEABLE, can_trace, terminal_function, write_loop
 
 # Making a program's machine code takes about as long as it saves in this many games, whatever its length.
 GAMES_TO_REPAY = 10_000
 
 _ENTRY = "read_terminals"
 _INT = ir.IntType(64)
-_SIGNATURE = ir.FunctionType(_INT, [ir.DoubleType().as_pointer(), ir.IntType(32).as_pointer(), _INT])
 
 
 class TerminalGroup:
     """Its function is called as a terminal is, for up to SPAN plays. It writes a row of SPAN for each terminal."""
 
     def __init__(self, addresses: tuple[int, ...]) -> None:
-        self.addresses, self.is_built_in = addresses, all(address in BUILT_IN_TERMINALS for address in addresses)
+        # Holding these keeps their code, and so their addresses, for as long as the group can be found by them.
+        self._traceable = {address: TRACEABLE[address] for address in addresses if address in TRACEABLE}
+        self.addresses, self.is_traceable = addresses, self._traceable.keys() == set(addresses)
         self._games = 0
         self._code: list[MachineCode] = []  # two threads may both make it, and both are then in use
 
@@ -36,27 +36,23 @@ class TerminalGroup:
             self._code.append(code)
 
     def _module(self) -> str:
-        built_in = {address for address in self.addresses if address in BUILT_IN_TERMINALS}
         try:
-            return self._module_tracing(built_in)
+            return self._module_tracing(set(self._traceable))
         except (TypeError, AttributeError):
-            return self._module_tracing({address for address in built_in if can_trace(BUILT_IN_TERMINALS[address])})
+            return self._module_tracing({place for place, each in self._traceable.items() if can_trace(each.source)})
 
     def _module_tracing(self, chosen: set[int]) -> str:
         """The other terminals are called one by one."""
-        function = ir.Function(ir.Module(), _SIGNATURE, _ENTRY)
-        function.attributes.add("nounwind")
-        builder, (out, boards, lanes) = ir.IRBuilder(function.append_basic_block()), function.args
-        traced = {}
-        for row, address in enumerate(self.addresses):
-            if address in chosen:
-                traced[row * SPAN] = BUILT_IN_TERMINALS[address]
-            else:
-                callee = builder.inttoptr(_INT(address), _SIGNATURE.as_pointer())
-                builder.call(callee, [builder.gep(out, [_INT(row * SPAN)]), boards, lanes])
-        write_loop(builder, traced, out, boards, lanes)
-        builder.ret(_INT(0))
-        return str(function.module)
+        module, traced = ir.Module(), {}
+        with terminal_function(module, _ENTRY) as (builder, (out, boards, lanes)):
+            for row, address in enumerate(self.addresses):
+                if address in chosen:
+                    traced[row * SPAN] = self._traceable[address].source
+                else:
+                    callee = builder.inttoptr(_INT(address), SIGNATURE.as_pointer())
+                    builder.call(callee, [builder.gep(out, [_INT(row * SPAN)]), boards, lanes])
+            write_loop(builder, traced, out, boards, lanes)
+        return str(module)
 
 
 @lru_cache(maxsize=256)

@@ -9,9 +9,11 @@ import inspect
 import math
 import operator
 import types
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
+from weakref import WeakValueDictionary
 
 import numpy as np
 from llvmlite import ir
@@ -25,6 +27,7 @@ from gpgammon.engine.rules.board import BAR, CHECKERS, SIDE_CELLS, SIDE_FIELDS, 
 from gpgammon.engine.rules.plays import CAPACITY
 
 _INDEX = ir.IntType(64)
+SIGNATURE = ir.FunctionType(_INDEX, [ir.DoubleType().as_pointer(), ir.IntType(32).as_pointer(), _INDEX])
 _ALL_CELLS = (1 << SIDE_CELLS) - 1
 _FIELD_LIMITS = (*[_ALL_CELLS] * 4, CHECKERS * BAR)
 _EVERY_FOURTH = 0x1111111
@@ -35,11 +38,28 @@ class Source(NamedTuple):
     key: str  # changes with anything that the function depends on
 
 
+class Traceable(Protocol):
+    source: Source
+
+
+# By the address of each one's loop. An entry goes when its code is freed, so an address is never taken for an old one.
+TRACEABLE: WeakValueDictionary[int, Traceable] = WeakValueDictionary()
+
+
+@contextmanager
+def terminal_function(module: Any, name: str) -> Iterator[tuple[Any, Any]]:
+    """A builder and the arguments of a new function that is called as a terminal is."""
+    function = ir.Function(module, SIGNATURE, name)
+    function.attributes.add("nounwind")
+    builder = ir.IRBuilder(function.append_basic_block())
+    yield builder, function.args
+    builder.ret(_INDEX(0))
+
+
 def can_trace(source: Source) -> bool:
-    kind = ir.FunctionType(ir.VoidType(), [ir.DoubleType().as_pointer(), ir.IntType(32).as_pointer(), _INDEX])
-    function = ir.Function(ir.Module(), kind, "trial")
     try:
-        write_loop(ir.IRBuilder(function.append_basic_block()), {0: source}, *function.args)
+        with terminal_function(ir.Module(), "trial") as (builder, arguments):
+            write_loop(builder, {0: source}, *arguments)
     except (TypeError, AttributeError):
         return False
     return True
@@ -59,15 +79,16 @@ def write_loop(builder: Any, sources: dict[int, Source], out: Any, boards: Any, 
         ]
         sides: list[Any] = [fields[:SIDE_FIELDS], fields[SIDE_FIELDS:]]
         for offset, source in sources.items():
-            value = _for_tracing(source.function, source.key, {})(Side(*sides[0]), Side(*sides[1]))
+            value = for_tracing(source.function, source.key)(Side(*sides[0]), Side(*sides[1]))
             builder.store(tracer.lift(value).as_float().vector, place(out, offset, FLOATS), align=8)
 
 
-def _for_tracing(value: Any, key: str, copies: dict[Any, Any]) -> Any:
+def for_tracing(value: Any, key: str = "", copies: dict[Any, Any] | None = None) -> Any:
     """A copy of a function, and of those that it calls, that uses the replacements."""
+    copies = {} if copies is None else copies
     if value is math:
         return types.SimpleNamespace(**vars(math) | {"sqrt": _traced_or(math.sqrt, _square_root)})
-    if not (inspect.isroutine(value) or inspect.isclass(value)):
+    if isinstance(value, partial) or not (inspect.isroutine(value) or inspect.isclass(value)):
         return value
     if value in _REPLACEMENTS:
         return _traced_or(value, _REPLACEMENTS[value])
@@ -77,7 +98,7 @@ def _for_tracing(value: Any, key: str, copies: dict[Any, Any]) -> Any:
         names: dict[str, Any] = {"__builtins__": builtins}
         copies[value] = types.FunctionType(value.__code__, names, None, value.__defaults__, value.__closure__)
         known = vars(builtins) | value.__globals__
-        names |= {name: _for_tracing(known[name], key, copies) for name in names_in(value.__code__) if name in known}
+        names |= {name: for_tracing(known[name], key, copies) for name in names_in(value.__code__) if name in known}
     return copies.get(value, value)
 
 

@@ -15,11 +15,8 @@ from gpgammon.engine.compiler.jit import Routine
 from gpgammon.engine.compiler.machine import FLOAT64S, INT, INT32S, Pointer
 from gpgammon.engine.compiler.numba_internals import BARE
 from gpgammon.engine.programs.freezing import freeze
-from gpgammon.engine.programs.traced_terminals import Source, can_trace, write_loop
+from gpgammon.engine.programs.traced_terminals import TRACEABLE, Source, can_trace, write_loop
 from gpgammon.engine.rules.plays import board_after
-
-# By the address of each one's loop, for `terminal_groups.py`.
-BUILT_IN_TERMINALS: dict[int, Source] = {}
 
 # These stand for the user's function, and for `_filler` of it, in the loops below. Each copy of a loop gets its own.
 body: Callable[..., float]
@@ -64,12 +61,12 @@ class Compiled(NamedTuple):
 class _BuiltInTerminal(Routine):
     def __init__(self, loop: Any, signature: Any, source: Source, may_cache: bool) -> None:
         super().__init__(loop, signature, may_cache)
-        self._source, loop.__globals__["fill"] = source, _filler(source)
+        self.source, loop.__globals__["fill"] = source, _filler(source)
 
     @cached_property
     def address(self) -> int:
         address = super().address
-        BUILT_IN_TERMINALS[address] = self._source
+        TRACEABLE[address] = self
         return address
 
 

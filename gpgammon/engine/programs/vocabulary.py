@@ -9,6 +9,7 @@ import numpy as np
 
 from gpgammon.engine.compiler.jit import Routine
 from gpgammon.engine.programs import interpreter as ops
+from gpgammon.engine.programs.feature_code import FeatureRoutine, compile_features
 from gpgammon.engine.programs.lowering import NodeTable, lower_tree
 from gpgammon.engine.programs.native import ProgramScorer
 from gpgammon.engine.rules.board import COUNTS
@@ -35,7 +36,7 @@ class NodeKind(NamedTuple):
 
     arity: int = 0
     opcode: int | None = None  # a standard function's
-    routine: Routine | None = None  # a terminal's, or a user's function's
+    routine: Routine | FeatureRoutine | None = None  # a terminal's, or a user's function's
     cell: int | None = None  # the cell that a query reads
     by_count: Sequence[float] = ()  # a query's value for each number of checkers
 
@@ -54,7 +55,7 @@ class Vocabulary:
     def scorer(self, codes: np.ndarray, numbers: np.ndarray) -> Scorer:
         """The scorer of a well-formed tree in prefix order. `numbers` has the value of each node that is a constant."""
         self._compile(codes)
-        return ProgramScorer(*lower_tree(codes, numbers, self._table))
+        return ProgramScorer(*lower_tree(codes, numbers, self._table), self)
 
     def apply(self, code: int, arguments: Sequence[np.ndarray]) -> np.ndarray:
         """A function's values on equally long arrays, by the routine that a game uses."""
@@ -67,7 +68,9 @@ class Vocabulary:
     def _compile(self, codes: np.ndarray | int) -> None:
         with self._compiling:
             if self._uncompiled[codes].any():
-                for code in np.intersect1d(codes, np.flatnonzero(self._uncompiled)):
+                wanted = np.intersect1d(codes, np.flatnonzero(self._uncompiled))
+                compile_features(self.kinds[code].routine for code in wanted)
+                for code in wanted:
                     self._table.operands[code] = self.kinds[code].routine.address
                     self._uncompiled[code] = False
 

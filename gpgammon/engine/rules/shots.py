@@ -3,7 +3,9 @@
 `targets` is a mask of the player's points. Blocks and the bar count; the rule that forces both dice does not.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from operator import neg
+from typing import Any
 
 from gpgammon.engine.compiler.jit import portable
 from gpgammon.engine.compiler.words import traced
@@ -58,23 +60,31 @@ def _sum_of_pips(present: int, on_bar: int, unblocked: int, targets: int) -> flo
 
 
 def _over_rolls(worth: Callable[[int], int], present: int, on_bar: int, unblocked: int, targets: int) -> int:
-    """The sum over the 36 rolls of the worth of the targets that each reaches, in the enemy's numbering.
+    """The sum over the 36 rolls of the worth of the targets that each reaches, in the enemy's numbering."""
+    targets, totals = mirror(targets), {1: 0, 2: 0}
+    for ways, reached in reach_of_rolls(present, on_bar, mirror(unblocked)):
+        totals[ways] += worth(reached & targets)
+    return totals[1] + 2 * totals[2]
 
-    Traced code cannot branch, so `mask & -(condition)` stands for `mask if condition else 0`.
+
+def reach_of_rolls(
+    present: int, on_bar: int, open_points: int, all_if: Callable[[Any], int] = neg
+) -> Iterator[tuple[int, int]]:
+    """For each of the 21 rolls, the ways to throw it and the points that it reaches. The last step ignores blocks.
+
+    Traced code cannot branch, so `mask & all_if(condition)` stands for `mask if condition else 0`.
     """
-    open_points, targets, on_board = mirror(unblocked), mirror(targets), present & POINTS
-    leaders = (on_board & -(on_bar < 1)) | (on_bar > 0) << BAR
-    first, followers, doubles, others = {}, {}, 0, 0
+    on_board = present & POINTS
+    leaders = (on_board & all_if(on_bar < 1)) | (all_if(on_bar > 0) & 1 << BAR)
+    first, followers = {}, {}
     for die in range(1, 7):
         first[die] = reached = (leaders >> die) & open_points
-        front = (first[die] | on_board) & -(first[die] > 0)
+        front = (first[die] | on_board) & all_if(first[die] > 0)
         # Each checker on the bar uses up one of a double's moves, and a second one uses up the other die.
-        followers[die] = front & -(on_bar < 2)
+        followers[die] = front & all_if(on_bar < 2)
         for moves_left in (4, 3, 2):
-            front = (front >> die) & (open_points & -(on_bar < moves_left))
-            reached |= front
-        doubles += worth(reached & targets)
+            front = (front >> die) & (open_points & all_if(on_bar < moves_left))
+            reached = reached | front
+        yield 1, reached
         for low in range(1, die):
-            reached = first[die] | first[low] | (followers[die] >> low) | (followers[low] >> die)
-            others += worth(reached & targets)
-    return doubles + 2 * others
+            yield 2, first[die] | first[low] | (followers[die] >> low) | (followers[low] >> die)
