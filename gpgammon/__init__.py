@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from gpgammon.gp.sets import load_primitives
     from gpgammon.interop.match_reader import read_match
     from gpgammon.players.arrays import score_positions, terminal_values
+    from gpgammon.players.features import features
     from gpgammon.players.loading import load_player, save_player
     from gpgammon.players.outside import batch_player
     from gpgammon.players.player import Player
@@ -62,6 +63,7 @@ __all__ = [
     "deap_sets",
     "evolve",
     "explain",
+    "features",
     "fit",
     "formula",
     "from_deap",
@@ -117,6 +119,7 @@ _HOMES = {
     "gp.sets": ("load_primitives",),
     "interop.match_reader": ("read_match",),
     "players.arrays": ("score_positions", "terminal_values"),
+    "players.features": ("features",),
     "players.loading": ("load_player", "save_player"),
     "players.outside": ("batch_player",),
     "players.player": ("Player",),

@@ -10,10 +10,10 @@ from gpgammon.engine import MAX_NODES
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.gp.deap_nodes import DeapEphemeral, entry
 from gpgammon.gp.functions import CONSTANT, GREATER
-from gpgammon.gp.nodes import LOCATIONS, Boolean, Definition, Float, Node, Phase
+from gpgammon.gp.nodes import LOCATIONS, MAX_DEPTH, Boolean, Definition, Float, Node, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.sets import pset_named
-from gpgammon.gp.tree import MAX_DEPTH, Tree
+from gpgammon.gp.tree import Tree
 
 
 def deap_tree(tree: Tree, returns: type = Float) -> gp.PrimitiveTree:

@@ -1,6 +1,7 @@
 """The standard functions: Table III of the GP-Gammon paper. The engine runs each as one opcode."""
 
 import operator
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -31,6 +32,13 @@ NOT = _standard("Not", Boolean, (Boolean,), lambda a: float(not a))
 
 STANDARD = (ADD, SUB, MUL, IF, GREATER, SMALLER, AND, OR, NOT)
 CONSTANT = Definition("constant", "Float-ERC", float, Float)
+
+
+def can_be_a_name(name: object) -> bool:
+    """For a terminal, a function or a feature."""
+    taken = {"contact", "race", "primitives", "nan", "inf", "infinity", CONSTANT.name.lower()}
+    is_spelt_well = isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9]*(-[A-Za-z0-9]+)*", name)
+    return bool(is_spelt_well) and str(name).lower() not in taken
 
 
 def standard_function(name: str) -> Definition:

@@ -2,11 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+from gpgammon.engine import MAX_NODES
+
+if TYPE_CHECKING:
+    from gpgammon.gp.features.expression import Expression
 
 Phase = Literal["contact", "race"]
 PHASES: tuple[Phase, Phase] = ("contact", "race")
 LOCATIONS = 26
+# The most levels in any tree. It keeps recursive code far from Python's limit.
+MAX_DEPTH = 200
+MAX_PLAYER_NODES = 10 * MAX_NODES
 
 
 class _Type(type):
@@ -46,6 +54,7 @@ class Definition:
     cost: float = 1.0  # how hard it is to count at the board
     better: Literal["more", "less"] | None = None  # which way players like it, so that reasons can flag the opposite
     sympy: Callable[..., Any] | None = None  # a function's form in SymPy, given its arguments' expressions
+    expression: "Expression | None" = None  # if it is written in the feature language
 
     @property
     def identifier(self) -> str:

@@ -8,15 +8,16 @@ import hashlib
 import math
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from gpgammon._util.own_code import CodeFile
 from gpgammon.engine import OPENING, Routine, compile_function, compile_terminal
 from gpgammon.errors import GpgammonError, describe_error, quoted, suggest
+from gpgammon.gp.features.feature import Feature
 from gpgammon.gp.nodes import Definition
 from gpgammon.gp.primitives.fingerprints import Fingerprints, differing, fingerprints_of
 from gpgammon.gp.primitives.primitive_set import BUILT_IN, PrimitiveSet
@@ -105,9 +106,19 @@ def pset_named(name: str, fingerprints: Fingerprints | None = None) -> Primitive
     raise GpgammonError(f"there is no primitive set {quoted(name)}. {suggest(name, (*BUILT_IN, *_loaded))}")
 
 
+def pset_with(name: str, fingerprints: Fingerprints | None, features: Iterable[Feature]) -> PrimitiveSet:
+    """A saved set. The trees of one player then share one, as they did."""
+    return _extended(pset_named(name, fingerprints), tuple(features))
+
+
+@lru_cache(maxsize=8)
+def _extended(base: PrimitiveSet, features: tuple[Feature, ...]) -> PrimitiveSet:
+    return base.with_features(features)
+
+
 language_named = pset_named  # Released pickles call it by this name.
-# A set is code, so only its name and fingerprints are pickled.
-copyreg.pickle(PrimitiveSet, lambda pset: (pset_named, (pset.name, fingerprints_of(pset))))
+# A set's base is code, so only its name and fingerprints are pickled.
+copyreg.pickle(PrimitiveSet, lambda pset: (pset_with, (pset.name, fingerprints_of(pset), pset.features)))
 
 
 def known_psets() -> Iterator[PrimitiveSet]:

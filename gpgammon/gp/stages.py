@@ -12,13 +12,12 @@ import numpy as np
 from gpgammon.engine import MAX_NODES, score_with
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.gp.functions import AND, CONSTANT, IF, MUL
-from gpgammon.gp.nodes import PHASES, Node, Phase
+from gpgammon.gp.nodes import MAX_PLAYER_NODES, PHASES, Node, Phase
 from gpgammon.gp.tree import Tree, split_sum
 from gpgammon.gp.trees.conditions import unreachable
 
 MAX_STAGES = 64  # in one phase
 MAX_CONDITION_NODES = (MAX_NODES - 1) // MAX_STAGES - 2  # so that the main tree is never too large
-MAX_PLAYER_NODES = 10 * MAX_NODES
 MAX_NAME_LENGTH = 100
 
 

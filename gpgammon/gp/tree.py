@@ -9,16 +9,14 @@ import numpy as np
 from deap import gp
 
 from gpgammon.engine import Scorer, fill_outline
+from gpgammon.gp.features.feature import Feature
 from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
 from gpgammon.gp.nodes import Node
 from gpgammon.gp.primitives.fingerprints import fingerprints_of
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.sets import pset_named
+from gpgammon.gp.sets import pset_with
 
 T = TypeVar("T")
-
-# The most levels in any tree. It keeps recursive code far from Python's limit.
-MAX_DEPTH = 200
 
 
 class Outline(NamedTuple):
@@ -101,11 +99,11 @@ class Tree(gp.PrimitiveTree):
 
     def __reduce__(self) -> tuple[Any, ...]:
         words = [node.number if node.code == 0 else (node.definition.name, node.location or 0) for node in self]
-        return _unpickled, (self.pset.name, fingerprints_of(self.pset, self), words)
+        return _unpickled, (self.pset.name, fingerprints_of(self.pset, self), words, self.pset.features)
 
 
-def _unpickled(name: str, fingerprints: dict[str, str], words: list[Any]) -> Tree:
-    pset = pset_named(name, fingerprints)
+def _unpickled(name: str, fingerprints: dict[str, str], words: list[Any], features: Sequence[Feature] = ()) -> Tree:
+    pset = pset_with(name, fingerprints, features)
 
     def node(word: Any) -> Node:
         return pset.node(pset.by_name[word[0].lower()], word[1])

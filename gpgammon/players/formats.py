@@ -11,11 +11,11 @@ from pydantic import Field
 
 from gpgammon._util.schema import Schema, tidy_keys
 from gpgammon.errors import GpgammonError, quoted, suggest
-from gpgammon.gp.nodes import PHASES, Boolean, Node
+from gpgammon.gp.nodes import MAX_PLAYER_NODES, PHASES, Boolean, Node
 from gpgammon.gp.primitives.fingerprints import fingerprints_of
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.sets import pset_named
-from gpgammon.gp.stages import MAX_PLAYER_NODES, MAX_STAGES, Stage, in_phase, is_plain, trees_in
+from gpgammon.gp.stages import MAX_STAGES, Stage, in_phase, is_plain, trees_in
 from gpgammon.gp.text.printing import one_line
 from gpgammon.gp.text.reading import read_tree
 from gpgammon.players.chance_formulas import ChancesPlayer, Logits

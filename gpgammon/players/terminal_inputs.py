@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import scaled_terminals, terminal_columns
+from gpgammon.engine import compile_features, scaled_terminals, terminal_columns
+from gpgammon.gp.features.feature import Feature
 from gpgammon.gp.nodes import Node
 from gpgammon.gp.primitives.fingerprints import fingerprints_of, probe_boards
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.sets import pset_named
+from gpgammon.gp.sets import pset_with
 
 
 class TerminalInput(NamedTuple):
@@ -47,7 +48,8 @@ class TerminalInputs:
 
     @property
     def addresses(self) -> np.ndarray:
-        return np.array([self.pset.routines[node.definition].address for node in self.nodes], np.int64)
+        compile_features(routines := [self.pset.routines[node.definition] for node in self.nodes])
+        return np.array([routine.address for routine in routines], np.int64)
 
     @property
     def scaling(self) -> np.ndarray:
@@ -73,11 +75,13 @@ class TerminalInputs:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.pset.name, fingerprints_of(self.pset, self.nodes), self.entries)
+        return _unpickled, (self.pset.name, *self._identity())
 
-    def _identity(self) -> object:
-        return self.entries, fingerprints_of(self.pset, self.nodes)
+    def _identity(self) -> tuple[Any, ...]:
+        return fingerprints_of(self.pset, self.nodes), self.entries, self.pset.features_in(self.nodes)
 
 
-def _unpickled(name: str, fingerprints: dict[str, str], entries: Sequence[TerminalInput]) -> TerminalInputs:
-    return TerminalInputs(pset_named(name, fingerprints), entries)
+def _unpickled(
+    name: str, fingerprints: dict[str, str], entries: Sequence[TerminalInput], features: Sequence[Feature] = ()
+) -> TerminalInputs:
+    return TerminalInputs(pset_with(name, fingerprints, features), entries)

@@ -6,8 +6,8 @@ from random import Random
 import numpy as np
 
 from gpgammon.engine import MAX_NODES, Arena
+from gpgammon.gp.nodes import MAX_DEPTH
 from gpgammon.gp.sets import pset_named
-from gpgammon.gp.tree import MAX_DEPTH
 from gpgammon.players.networks import NetworkPlayer
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, pset_of

@@ -27,7 +27,9 @@ def fingerprints_of(pset: PrimitiveSet, nodes: Iterable[Node] | None = None) -> 
     if pset.is_built_in:
         return {}
     used = pset.definitions if nodes is None else {node.definition for node in nodes}
-    own = sorted((each for each in used if each.op is None and each.role != "constant"), key=lambda each: each.name)
+    # Features are saved whole.
+    own = [each for each in used if each.op is None and each.role != "constant" and each in pset.base.definitions]
+    own.sort(key=lambda each: each.name)
     return {definition.name: _fingerprint(pset, definition) for definition in own}
 
 

@@ -1,23 +1,26 @@
 """A loaded primitive set: its nodes, and the vocabulary that the engine lowers trees with."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import COUNTS, SIDE_CELLS, NodeKind, Routine, Vocabulary
+from gpgammon.engine import COUNTS, SIDE_CELLS, FeatureRoutine, NodeKind, Routine, Vocabulary
+from gpgammon.gp.features.expression import Expression
+from gpgammon.gp.features.feature import Feature, definition_of, needed_by
+from gpgammon.gp.features.values import Counting
 from gpgammon.gp.functions import CONSTANT, STANDARD
 from gpgammon.gp.nodes import LOCATIONS, PHASES, Boolean, Definition, Float, Function, Leaf, Node, Phase
 
-BUILT_IN = ("paper", "extended", "expert", "counts", "all")
+BUILT_IN = ("paper", "extended", "expert", "counts", "all", "board")
 
 
 class PrimitiveSet:
     """The standard functions can always be read, so that a simplified or fitted tree can be written in any set.
 
-    Evolution draws only on `definitions`.
+    Evolution draws only on `definitions`. A set is its `base`, which is known by name, and `features`, which are data.
     """
 
     def __init__(
@@ -25,11 +28,13 @@ class PrimitiveSet:
         name: str,
         source: str,
         definitions: Sequence[Definition],
-        routines: Mapping[Definition, Routine],
+        routines: Mapping[Definition, Routine | FeatureRoutine],
         constants: tuple[float, float],
     ) -> None:
         self.name, self.source, self.constants = name, source, constants
         self.definitions, self.routines = tuple(definitions), dict(routines)
+        self.routines |= {each: each.python.routine for each in definitions if isinstance(each.python, Counting)}
+        self.base, self.features = self, tuple[Feature, ...]()
         self.nodes: list[Node] = []
         self._first_code: dict[Definition, int] = {}
         for definition in dict.fromkeys((CONSTANT, *STANDARD, *definitions)):
@@ -53,6 +58,26 @@ class PrimitiveSet:
     @property
     def is_built_in(self) -> bool:
         return self.name in BUILT_IN
+
+    def with_features(self, features: Iterable[Feature]) -> "PrimitiveSet":
+        """The base with these features in place of any that it has. Their codes follow its own, in their order."""
+        base, features = self.base, tuple(features)
+        if features == self.features or not features:
+            return self if features else base
+        own = [definition_of(each) for each in features if each.expression.operator.gives == "number"]
+        pset = PrimitiveSet(base.name, base.source, [*base.definitions, *own], base.routines, base.constants)
+        pset.base, pset.features, pset.fingerprints = base, features, base.fingerprints
+        return pset
+
+    def features_in(self, nodes: Iterable[Node]) -> list[Feature]:
+        """Those that some nodes read, and those that these use."""
+        return needed_by({node.definition.name for node in nodes}, self.features)
+
+    @property
+    def expressions(self) -> dict[str, Expression | None]:
+        """By its name in lower case, each entry as a further feature would use it, or None if it cannot."""
+        named = [(each.name, each.expression) for each in (*self.by_name.values(), *self.features)]
+        return {name.lower(): each and Expression(each.operator, each.arguments, name) for name, each in named}
 
     def node(self, definition: Definition, location: int = 0) -> Node:
         return self.nodes[self._first_code[definition] + location]
@@ -82,11 +107,10 @@ class PrimitiveSet:
         return NodeKind(cell=cell, by_count=[definition.python(count) for count in range(COUNTS)])
 
     def renamed(self, name: str) -> "PrimitiveSet":
-        return (
-            self
-            if name == self.name
-            else PrimitiveSet(name, self.source, self.definitions, self.routines, self.constants)
-        )
+        if name == self.name:
+            return self
+        base = PrimitiveSet(name, self.source, self.base.definitions, self.base.routines, self.constants)
+        return base.with_features(self.features)
 
     def __deepcopy__(self, _memo: object) -> "PrimitiveSet":
         return self

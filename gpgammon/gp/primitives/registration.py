@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import re
 from collections.abc import Callable
 from numbers import Real
 from typing import Any, Literal, TypeVar
@@ -11,15 +10,12 @@ import numpy as np
 
 from gpgammon.engine import COUNTS
 from gpgammon.errors import GpgammonError, quoted, suggest
-from gpgammon.gp.functions import CONSTANT, STANDARD
+from gpgammon.gp.functions import STANDARD, can_be_a_name
 from gpgammon.gp.nodes import PHASES, Boolean, Definition, Float, Phase, Query
 
 F = TypeVar("F", bound=Callable[..., Any])
 Trees = Literal["contact", "race", "both"]
 Says = tuple[float, str] | None
-
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(-[A-Za-z0-9]+)*")
-_RESERVED = {"contact", "race", "primitives", "nan", "inf", "infinity", CONSTANT.name.lower()}
 
 
 class Primitives:
@@ -159,7 +155,7 @@ class Primitives:
         )
 
     def _decorator(self, name: str, arguments: int, trees: Trees, **fields: Any) -> Callable[[F], F]:
-        if not isinstance(name, str) or not _NAME.fullmatch(name) or name.lower() in _RESERVED:
+        if not can_be_a_name(name):
             raise GpgammonError(f"{quoted(name)} cannot be a name: use letters, digits and hyphens, as in Home-Points")
         if any(definition.name.lower() == name.lower() for definition in STANDARD):
             raise GpgammonError(f"{name} is a standard function; choose another name")

@@ -54,10 +54,13 @@ def one_line(tree: Tree) -> str:
 def player_lisp(stages: Sequence[Stage]) -> str:
     """A player's whole file. Stages that can never apply are left out, since reading refuses them."""
     stages, pset = reachable(stages), stages[0].tree.pset
-    lines = [] if pset.is_built_in else [f'(primitives "{pset.name}")', "(fingerprints"]
-    lines += [f'  ({name} "{digest}")' for name, digest in fingerprints_of(pset, chain(*trees_in(stages))).items()]
-    if lines:
+    nodes = list(chain(*trees_in(stages)))
+    features = pset.features_in(nodes)
+    lines = [f'(primitives "{pset.name}")'] if features or not pset.is_built_in else []
+    if not pset.is_built_in:
+        lines += ["(fingerprints", *(f'  ({name} "{each}")' for name, each in fingerprints_of(pset, nodes).items())]
         lines[-1] += ")"
+    lines += map(repr, features)
     for phase in PHASES:
         own = in_phase(stages, phase)
         lines.append(f"({phase}")

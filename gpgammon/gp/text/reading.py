@@ -3,56 +3,41 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import NoReturn
 
 from gpgammon.engine import MAX_NODES
 from gpgammon.errors import GpgammonError, quoted, suggest
-from gpgammon.gp.nodes import LOCATIONS, PHASES, Boolean, Float, Node, Phase
+from gpgammon.gp.features.reading import read_features
+from gpgammon.gp.nodes import LOCATIONS, MAX_DEPTH, PHASES, Boolean, Float, Node, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.sets import known_psets, pset_named
 from gpgammon.gp.stages import (
     MAX_CONDITION_NODES,
-    MAX_PLAYER_NODES,
     MAX_STAGES,
     Stage,
     check_name,
     check_stages,
     conjunction,
 )
-from gpgammon.gp.tree import MAX_DEPTH, Tree
+from gpgammon.gp.text.forms import NUMBER, Form, Text
+from gpgammon.gp.tree import Tree
 from gpgammon.gp.trees.conditions import unreachable
 
-_TOKEN = re.compile(r';[^\n]*|"[^"\n]*"|“[^”\n]*”|[()]|[^\s();]+')
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-# A node takes at most four tokens, as in ( Player-Blocked 20 ).
-_MAX_TOKENS = 4 * MAX_PLAYER_NODES + 4096
 _STAGE_FORM = '(stage "Name" (when CONDITION ...) TREE), or (stage "Name" otherwise TREE) for the last'
-
-
-@dataclass
-class _Form:
-    """A word, or the forms between a pair of brackets."""
-
-    offset: int
-    word: str = ""
-    items: list["_Form"] = field(default_factory=list)
-
-    @property
-    def head(self) -> str:
-        return self.items[0].word if self.items else self.word
 
 
 def read_stages(text: str, source: str) -> list[Stage]:
     """`(contact TREE) (race TREE)`, and perhaps `(primitives NAME)` and `(fingerprints (NAME DIGEST) ...)`.
 
-    In the place of either tree there may be stages.
+    In the place of either tree there may be stages. Any number of `(feature NAME EXPRESSION)` may stand beside them.
     """
     reader = _Reader(text, source)
-    parts: dict[str, _Form] = {}
-    fingerprints = None
+    parts: dict[str, Form] = {}
+    fingerprints, features = None, []
     for form in reader.forms():
         name = form.head.lower()
+        if name == "feature" and form.items:
+            features.append(form)
+            continue
         if name == "fingerprints" and fingerprints is None:
             if stray := [entry for entry in form.items[1:] if len(entry.items) != 2]:
                 reader.fail(stray[0], 'expected a fingerprint, such as (Home-Points "0123456789ab")')
@@ -74,7 +59,8 @@ def read_stages(text: str, source: str) -> list[Stage]:
         except GpgammonError as error:
             raise GpgammonError(f"{source}: {error}") from None
     else:
-        pset = _likeliest_pset([parts[phase] for phase in PHASES])
+        pset = _likeliest_pset([parts[phase] for phase in PHASES], features)
+    pset = pset.with_features(read_features(reader, features, pset.expressions))
     stages = [stage for phase in PHASES for stage in reader.stages(parts[phase].items[1:], pset, phase)]
     try:
         check_stages(stages)
@@ -91,75 +77,46 @@ def read_tree(text: str, pset: PrimitiveSet, phase: Phase, source: str, returns:
     return reader.tree(forms[0], pset, phase, returns)
 
 
-def _added(whole: _Form, terms: list[_Form]) -> _Form:
+def _added(whole: Form, terms: list[Form]) -> Form:
     """`(sum TERM ...)` is short for a balanced tree of Adds."""
     if len(terms) < 2:
-        return terms[0] if terms else _Form(whole.offset, "0")
+        return terms[0] if terms else Form(whole.offset, "0")
     halves = terms[: len(terms) // 2], terms[len(terms) // 2 :]
-    return _Form(whole.offset, items=[_Form(whole.offset, "Add"), *(_added(whole, half) for half in halves)])
+    return Form(whole.offset, items=[Form(whole.offset, "Add"), *(_added(whole, half) for half in halves)])
 
 
-def _product(term: _Form) -> _Form:
+def _product(term: Form) -> Form:
     """In a sum, `(WEIGHT FACTOR ...)` is short for Muls. Any other term is a tree as usual."""
-    if not (term.items and _NUMBER.fullmatch(term.head)):
+    if not (term.items and NUMBER.fullmatch(term.head)):
         return term
     *factors, product = term.items[1:] if term.items[1:] and float(term.head) == 1 else term.items
     for factor in reversed(factors):
-        product = _Form(term.offset, items=[_Form(term.offset, "Mul"), factor, product])
+        product = Form(term.offset, items=[Form(term.offset, "Mul"), factor, product])
     return product
 
 
-def _is_stage(form: _Form, pset: PrimitiveSet) -> bool:
+def _is_stage(form: Form, pset: PrimitiveSet) -> bool:
     """A user's set may have a primitive of that name."""
     has_condition = any(item.head.lower() in {"when", "otherwise"} - pset.by_name.keys() for item in form.items)
     return form.head.lower() == "stage" and (has_condition or "stage" not in pset.by_name)
 
 
-def _likeliest_pset(forms: Sequence[_Form]) -> PrimitiveSet:
+def _likeliest_pset(forms: Sequence[Form], features: Sequence[Form]) -> PrimitiveSet:
     """The first set that knows every name, or else the one that knows most."""
 
-    def words(form: _Form) -> Iterator[str]:
+    def words(form: Form) -> Iterator[str]:
         yield form.word.lower()
         for item in form.items:
             yield from words(item)
 
-    used = {word for form in forms for word in words(form)}
-    return max(known_psets(), key=lambda pset: len(used & pset.by_name.keys()))
+    own = {item.word.lower() for feature in features for item in feature.items[1:2]}
+    used = {word for form in (*forms, *features) for word in words(form)} - own
+    psets = [pset_named("board")] * bool(features) + list(known_psets())
+    return max(psets, key=lambda pset: len(used & pset.by_name.keys()))
 
 
-class _Reader:
-    def __init__(self, text: str, source: str) -> None:
-        self.text, self.source = text, source
-
-    def fail(self, form: _Form, problem: str) -> NoReturn:
-        line = self.text.count("\n", 0, form.offset) + 1
-        column = form.offset - self.text.rfind("\n", 0, form.offset)
-        raise GpgammonError(f"{self.source}, line {line}, column {column}: {problem}")
-
-    def forms(self) -> list[_Form]:
-        open_forms = [_Form(0)]
-        tokens = (match for match in _TOKEN.finditer(self.text) if match.group()[0] != ";")
-        for number, match in enumerate(tokens):
-            form = _Form(match.start())
-            if number > _MAX_TOKENS:
-                self.fail(form, f"a tree may have at most {MAX_NODES:,} nodes, and all stages {MAX_PLAYER_NODES:,}")
-            if match.group() == ")":
-                if len(open_forms) == 1:
-                    self.fail(form, "this ')' closes nothing")
-                open_forms.pop()
-                continue
-            open_forms[-1].items.append(form)
-            if match.group() == "(":
-                open_forms.append(form)
-                if len(open_forms) > MAX_DEPTH + 4:
-                    self.fail(form, f"the tree is nested too deeply: the limit is {MAX_DEPTH} levels")
-            else:
-                form.word = match.group()
-        if len(open_forms) > 1:
-            self.fail(open_forms[-1], "the text ends before this '(' is closed")
-        return open_forms[0].items
-
-    def stages(self, forms: list[_Form], pset: PrimitiveSet, phase: Phase) -> list[Stage]:
+class _Reader(Text):
+    def stages(self, forms: list[Form], pset: PrimitiveSet, phase: Phase) -> list[Stage]:
         if len(forms) == 1 and not _is_stage(forms[0], pset):
             return [Stage(phase, None, self.tree(forms[0], pset, phase))]
         if len(forms) > MAX_STAGES:
@@ -182,7 +139,7 @@ class _Reader:
             self.fail(forms[index], f"this stage can never apply: {cause}. The first stage that matches is used")
         return stages
 
-    def _stage(self, form: _Form, pset: PrimitiveSet, phase: Phase) -> Stage:
+    def _stage(self, form: Form, pset: PrimitiveSet, phase: Phase) -> Stage:
         items, name = form.items[1:], ""
         if items and re.fullmatch('".*"|“.*”', items[0].word):
             name = items.pop(0).word[1:-1].strip()
@@ -198,10 +155,10 @@ class _Reader:
             self.fail(form, str(error))
         return Stage(phase, condition, self.tree(items[1], pset, phase), name)
 
-    def tree(self, root: _Form, pset: PrimitiveSet, phase: Phase, returns: type = Float) -> Tree:
+    def tree(self, root: Form, pset: PrimitiveSet, phase: Phase, returns: type = Float) -> Tree:
         nodes: list[Node] = []
         whole = f"the {phase} tree" if returns is Float else "a stage's condition"
-        pending: list[tuple[_Form, type, str, int]] = [(root, returns, whole, 1)]
+        pending: list[tuple[Form, type, str, int]] = [(root, returns, whole, 1)]
         while pending:
             form, slot, owner, level = pending.pop()
             while form.items and form.head.lower() == "sum" and "sum" not in pset.by_name:
@@ -221,18 +178,22 @@ class _Reader:
                 pending.append((form.items[index + 1], node.args[index], place, level + 1))
         return Tree(nodes, pset)
 
-    def _node(self, form: _Form, pset: PrimitiveSet, phase: Phase) -> Node:
-        if _NUMBER.fullmatch(form.word):
+    def _node(self, form: Form, pset: PrimitiveSet, phase: Phase) -> Node:
+        if NUMBER.fullmatch(form.word):
             if not math.isfinite(float(form.word)):
                 self.fail(form, f"the number {quoted(form.word)} is too large")
             return pset.constant(float(form.word))
-        if not form.head or _NUMBER.fullmatch(form.head):
+        if not form.head or NUMBER.fullmatch(form.head):
             self.fail(form, "a '(' must be followed by a name")
         definition = pset.by_name.get(form.head.lower().replace("_", "-"))
         if definition is None:
-            if _NUMBER.fullmatch(form.head.replace(",", ".", 1)):
+            if form.head.lower() in pset.expressions:
+                self.fail(form, f"feature {form.head} is a set of points, and a tree needs a number, such as its count")
+            if NUMBER.fullmatch(form.head.replace(",", ".", 1)):
                 self.fail(form, f"write {quoted(form.head)} with a decimal point, not a comma")
             known = {entry.name: entry for other in (*known_psets(), pset) for entry in other.by_name.values()}
+            if home := next((other for other in known_psets() if form.head.lower() in other.by_name), None):
+                self.fail(form, f"{quoted(form.head)} is not in the {pset.name} set, but it is in {home.name}")
             names = [name for name, entry in known.items() if phase in entry.phases]
             self.fail(form, f"{quoted(form.head)} is not in the {pset.name} set. {suggest(form.head, names)}")
         if phase not in definition.phases:

@@ -11,9 +11,9 @@ from typing import TypeAlias
 
 from gpgammon.engine import BAR, COUNTS, OFF
 from gpgammon.gp.functions import ADD, AND, CONSTANT, GREATER, IF, MUL, NOT, OR, SMALLER, SUB
-from gpgammon.gp.nodes import Boolean, Definition, Float, Node
+from gpgammon.gp.nodes import MAX_DEPTH, Boolean, Definition, Float, Node
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.tree import MAX_DEPTH, Tree
+from gpgammon.gp.tree import Tree
 
 
 class _Expression:

@@ -9,10 +9,9 @@ from pydantic import Field, model_validator
 from gpgammon._util.schema import Schema
 from gpgammon.engine import MAX_NODES, Arena, is_won, swap_sides
 from gpgammon.errors import GpgammonError
-from gpgammon.gp.nodes import PHASES, Phase
+from gpgammon.gp.nodes import MAX_DEPTH, MAX_PLAYER_NODES, PHASES, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.stages import MAX_PLAYER_NODES, MAX_STAGES, Stage, in_phase, reachable, trees_in
-from gpgammon.gp.tree import MAX_DEPTH
+from gpgammon.gp.stages import MAX_STAGES, Stage, in_phase, reachable, trees_in
 from gpgammon.gp.trees import variation
 from gpgammon.gp.trees.staging import without_terminals
 from gpgammon.players.decisions import logged, self_play

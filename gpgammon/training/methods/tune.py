@@ -8,9 +8,9 @@ from pydantic import Field
 from gpgammon.engine import MAX_NODES
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.functions import ADD, CONSTANT, MUL, SUB
-from gpgammon.gp.nodes import Node, Phase
-from gpgammon.gp.stages import MAX_PLAYER_NODES, trees_in
-from gpgammon.gp.tree import MAX_DEPTH, Tree, weighted_sum
+from gpgammon.gp.nodes import MAX_DEPTH, MAX_PLAYER_NODES, Node, Phase
+from gpgammon.gp.stages import trees_in
+from gpgammon.gp.tree import Tree, weighted_sum
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, simplified, staged_player, stages_of
 from gpgammon.training.learning.evolution_strategy import EvolutionStrategy, StrategySettings
