@@ -15,6 +15,8 @@ import numpy as np
 from gpgammon.engine import is_frozen
 from gpgammon.errors import GpgammonError
 from gpgammon.exports import arithmetic
+from gpgammon.exports.feature_code import feature_function, prelude
+from gpgammon.gp.nodes import Definition
 
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Div: arithmetic.divide,
@@ -39,11 +41,14 @@ class Library:
         self._reserved = reserved
         self.imports: list[str] = []
         self.constants: list[str] = []
+        self.prelude: list[str] = []  # what features need, once there is one
         self.functions: list[str] = []
         self._names: dict[tuple[object, str], str] = {}
         self._values: dict[str, Any] = {}
 
     def name_of(self, value: Any, wanted: str) -> str:
+        if isinstance(value, Definition) and value.expression is None:
+            value = value.python
         value = getattr(value, "py_func", value)
         wanted = value.__name__ if inspect.isfunction(value) else wanted
         # Each primitive has its own copy of the helpers. Equal copies are written once.
@@ -60,7 +65,10 @@ class Library:
         module = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None) or ""
         module = "numpy" if getattr(np, getattr(value, "__name__", ""), None) is value and callable(value) else module
         is_library = module.partition(".")[0] in (*sys.stdlib_module_names, "numpy")
-        if inspect.isfunction(value) and value.__name__ != "<lambda>" and not is_library:
+        if isinstance(value, Definition) and value.expression is not None:
+            self.prelude = self.prelude or prelude()
+            self.functions.append(feature_function(name, value.expression, value.method))
+        elif inspect.isfunction(value) and value.__name__ != "<lambda>" and not is_library:
             self.functions.append(self._source(name, value))
         elif callable(value) or inspect.ismodule(value):
             if not is_library:

@@ -1,6 +1,6 @@
 """A tree player as a Python module that needs only the standard library, or numpy if a primitive truly does.
 
-The terminals are not written a second time: their own source is copied, with all that it refers to.
+No terminal is written a second time: a feature is translated, and the source of any other is copied.
 """
 
 import inspect
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from gpgammon.engine import checkers
 from gpgammon.exports import choosing
+from gpgammon.exports.feature_code import PRELUDE_NAMES
 from gpgammon.exports.library import Library
 from gpgammon.gp.functions import ADD, AND, CONSTANT, GREATER, IF, MUL, NOT, OR, SMALLER, SUB
 from gpgammon.gp.nodes import PHASES, Node
@@ -55,7 +56,7 @@ def score(player, enemy, race, before=None):
         if condition is None or condition(*(sides if before is None else map(as_side, before))):
             return tree(*sides)'''
 _OWN_NAMES = {"namedtuple", "Side", "as_side", "score", "CONTACT_STAGES", "RACE_STAGES", "player", "enemy"}
-_OWN_NAMES |= {name for name in vars(choosing) if not name.startswith("__")}
+_OWN_NAMES |= PRELUDE_NAMES | {name for name in vars(choosing) if not name.startswith("__")}
 
 
 def python_module(stages: Sequence[Stage]) -> str:
@@ -70,7 +71,8 @@ def python_module(stages: Sequence[Stage]) -> str:
         rows[stage.phase] += f"    ({f'{name}_condition' if stage.condition else None}, {name}_tree),{comment}\n"
     tables = [f"# {RULE}", *(f"{phase.upper()}_STAGES = [\n{rows[phase]}]" for phase in PHASES)]
     head = "\n".join([_HEAD, *library.imports]) + "\n\n" + "\n".join(library.constants)
-    return "\n\n\n".join([head.rstrip(), *library.functions, *functions, "\n".join(tables), _TAIL, _choosing()])
+    parts = head.rstrip(), *library.prelude, *library.functions, *functions, "\n".join(tables), _TAIL, _choosing()
+    return "\n\n\n".join(parts)
 
 
 def _choosing() -> str:
@@ -91,7 +93,7 @@ def _tree_function(name: str, tree: Tree, library: Library) -> str:
             count = f"{library.name_of(checkers, 'checkers')}({kind.side}, {kind.point(node.location)})"
             code = f"float({library.name_of(kind.python, kind.identifier)}({count}))  # {kind.name}({node.location})"
         else:
-            code = f"float({library.name_of(kind.python, kind.identifier)}({', '.join(arguments) or 'player, enemy'}))"
+            code = f"float({library.name_of(kind, kind.identifier)}({', '.join(arguments) or 'player, enemy'}))"
         return variables.setdefault(code, f"_{len(variables) + 1}")
 
     result = tree.fold(visit)
