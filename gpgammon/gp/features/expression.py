@@ -78,6 +78,11 @@ class Expression:
             return self.children[0].plain.turned
         return make(self.head, *(each.plain if isinstance(each, Expression) else each for each in self.arguments))
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it is a set that is made of ranges alone."""
+        return all(part.head in ("points", "and", "or", "but") for part in self.parts())
+
     @cached_property
     def possible(self) -> int:
         """For a set: a mask of the points that it could ever hold."""
@@ -92,7 +97,7 @@ class Expression:
             case "or", *_:
                 return masks[0] | masks[1]
             case "but", _, taken:
-                return masks[0] & ~masks[1] if taken.head == "points" else masks[0]
+                return masks[0] & ~masks[1] if taken.is_fixed else masks[0]
             case "highest" | "lowest", _:
                 return masks[0]
         return POINTS

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from gpgammon.engine import BAR, POINTS, span
+from gpgammon.engine import BAR, POINTS
 from gpgammon.gp.features.expression import Expression
 from gpgammon.gp.features.operators import ALL_POINTS
 
@@ -22,10 +22,7 @@ _KNOWN = {
 _DENIALS = (
     (r"^hold 1 or more of", "hold none of"),
     (r"^hold (\d+) or more of", r"hold fewer than \1 of"),
-    (r"^lie from", "lie outside"),
     (r"^are ", "are not "),
-    (r"^they have still to pass", "they have all passed"),
-    (r"^you have still to pass", "you have all passed"),
     (r"^(?=hold|lie)", "do not "),
 )
 
@@ -69,7 +66,7 @@ def _number(expression: Expression) -> str:
     if head in ("checkers", "pips", "farthest"):
         # The other side's bar holds none of these checkers.
         within = ALL_POINTS & ~(1 if arguments[0] == "me" else 1 << BAR)
-        if head == "pips" and arguments[1].head == "points" and arguments[1].possible & within == within:
+        if head == "pips" and arguments[1].is_fixed and arguments[1].possible & within == within:
             return f"{your} pip count"
         if head == "farthest" and arguments[1].in_full == f"(at-least {arguments[0]} 1)":
             return f"the pips that {your} rearmost checker needs to bear off"
@@ -107,7 +104,7 @@ def _points(expression: Expression, within: int = ALL_POINTS, quantity: Quantity
     tests, noun, is_single = _tests(expression), "the points", False
     possible, where = expression.possible & within, ALL_POINTS
     for wanted, test in list(tests):
-        if test.head == "points" and (wanted or _is_range(where & ~test.possible)):
+        if test.is_fixed:
             where &= test.possible if wanted else ~test.possible
             tests.remove((wanted, test))
     for wanted, test in tests:
@@ -147,12 +144,14 @@ def _inner(expression: Expression, quantity: Quantity) -> str:
 def _clause(expression: Expression, wanted: bool = True) -> str:
     """What is true of a set's points, or with `wanted` false of all others."""
     head, arguments = expression.head, expression.arguments
+    if expression.is_fixed:
+        return f"lie on {_place(expression.possible if wanted else ALL_POINTS & ~expression.possible)}"
     if head in ("and", "but") or (head == "or" and not wanted):
         return f"are {'' if wanted else 'not '}among ({_points(expression)})"
     if head == "or":
         return f"either {_clause(arguments[0])} or {_clause(arguments[1])}"
     if expression.in_full in ("(above 1 24 (at-least them 1))", "(below 1 24 (at-least me 1))"):
-        text = f"{_YOU[expression.side]} have still to pass"
+        text = f"lie ahead of {_YOUR[expression.side]} rearmost checker"
     elif head in ("above", "below"):
         near, far, source = arguments
         is_checker = source.head == "at-least" and source.arguments[1] == 1
@@ -165,10 +164,6 @@ def _clause(expression: Expression, wanted: bool = True) -> str:
     if wanted:
         return text
     return next(re.sub(said, denied, text, count=1) for said, denied in _DENIALS if re.search(said, text))
-
-
-def _is_range(points: int) -> bool:
-    return points == span((points & -points).bit_length() - 1, points.bit_length() - 1) if points else False
 
 
 def _place(points: int) -> str:
