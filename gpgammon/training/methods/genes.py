@@ -72,10 +72,6 @@ class Genes(GeneSearch[GenesSettings]):
     def advice(self, decisions: Decisions) -> np.ndarray | None:
         return self.critic.choices(decisions)
 
-    def sources(self) -> list[str]:
-        start = self.named.get(self.settings.critic.start)
-        return [*super().sources(), *([start.learned_from or "a critic of unknown origin"] if start else [])]
-
     def focus(self, phase: Phase) -> float:
         return 0.0 if self.critic.is_noisy(phase) else super().focus(phase)
 
