@@ -37,10 +37,17 @@ BOUNDS = {
     r"^(\d+) to (\d+)|(?<=is )(-?\d+) to (-?\d+)|(?<=is on )(\d+) to (\d+)|(?<=height )(\d+) to (\d+)": lambda *n: n,
     r"^no(?:ne)?\b|\b0$": lambda: (0, 0),
 }
+PHASES = {
+    r"in a race|any (other )?race": (reference.is_race, 1, 1),
+    r"with contact|any (other )?position with contact": (reference.is_race, 0, 0),
+}
 
 
 class Reader:
-    """Plays from a printed playbook. The manual's table tells it which count a definition on the page describes."""
+    """Plays from a printed playbook, and checks nothing that the page does not tell it to.
+
+    It understands a definition on the page by finding that sentence in the manual, beside the name of a count.
+    """
 
     def __init__(self, page):
         manual = (ROOT / "docs/primitives.md").read_text(encoding="utf-8").split("## The counts set")[1]
@@ -54,27 +61,29 @@ class Reader:
 
     def read_stage(self, block):
         items = [" ".join(item.split()) for item in re.split(r"\n +(?=When:|Example:|[-+]\d+ (?:for each|if) )", block)]
-        when = items[1].removeprefix("When: ")
-        parts = [] if when.startswith("any ") else re.split(", and |, ", when.removeprefix("in a race, "))
+        parts = re.split(", and |, ", items[1].removeprefix("When: "))
         terms = []
         for weight, words in (item.split(" ", 1) for item in items[2:] if item[0] in "+-"):
             factors = re.split(" \u00d7 |, (?=if )| and (?=if )", words.removeprefix("for each "))
             terms.append((int(weight), [self.counts[singular(factor)] for factor in factors]))
-        return bool(re.match(r"in a race|any (other )?race", when)), list(map(self.read_bound, parts)), terms
+        return list(map(self.read_bound, parts)), terms
 
     def read_bound(self, words):
+        for pattern, bound in PHASES.items():
+            if re.fullmatch(pattern, words):
+                return bound
         for pattern, ends in BOUNDS.items():
             if match := re.search(pattern, words):
-                head = singular(f"{words[: match.start()]}N{words[match.end() :]}")
-                return self.counts.get(head) or self.counts[head[2:]], *ends(*map(int, filter(None, match.groups())))
+                head = singular(f"{words[: match.start()]}...{words[match.end() :]}").removeprefix("... ")
+                return self.counts[head], *ends(*map(int, filter(None, match.groups())))
         raise AssertionError(f"nobody can read {words!r}")
 
     def sums(self, p, e, dice):
         """The stage's number, and the sum for each legal play."""
         number, terms = next(
             (number, terms)
-            for number, (race, bounds, terms) in enumerate(self.stages)
-            if race == reference.is_race(p, e) and all(low <= count(p, e) <= high for count, low, high in bounds)
+            for number, (bounds, terms) in enumerate(self.stages)
+            if all(low <= count(p, e) <= high for count, low, high in bounds)
         )
         plays = reference.legal_results(p, e, dice)
         return number, {x: sum(w * math.prod(count(*x) for count in counts) for w, counts in terms) for x in plays}
@@ -123,6 +132,14 @@ def test_the_page_is_the_player(name, usual, record_property):
     assert name != HAND_WRITTEN or ties > usual / 2
 
 
+def test_a_race_is_played_by_a_race_stage_though_the_counts_of_a_contact_stage_hold():
+    page, before = formula("gp-page", "playbook"), Position.from_id("qwkAAKv2AAAAAA")
+    number, sums = Reader(page).sums(before.player, before.enemy, (3, 2))
+    assert (number, sum(before.player) - sum(max(sums, key=sums.get)[0])) == (9, 2)
+    assert Reader(page.replace("When: with contact, ", "When: ")).sums(before.player, before.enemy, (3, 2))[0] == 0
+    assert "- advanced anchors: " in page
+
+
 @pytest.mark.parametrize("name", [*SHIPPED, "gp-100"])
 def test_the_page_to_print_says_all_that_the_text_does(name):
     page = re.sub(r"(?s)<(style|svg|title).*?</\1>", "", formula(name, "html"))
@@ -135,6 +152,7 @@ def test_the_page_to_print_says_all_that_the_text_does(name):
     assert all(words in printed for words in (*book.rules, *(f"{head}: {how}" for head, how in book.counts)))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_gp_page_prints_on_one_side_of_a4():
     with sync_playwright() as playwright:
@@ -213,7 +231,7 @@ def test_worked_sums_are_the_pages_terms_counted_on_the_board():
         for column, play in enumerate(plays):
             sides = play.position.enemy, play.position.player
             counted = [
-                " \u00d7 ".join(str(int(count(*sides))) for count in each) for _, each in reader.stages[index][2]
+                " \u00d7 ".join(str(int(count(*sides))) for count in each) for _, each in reader.stages[index][1]
             ]
             assert [row.counts[column] for row in sums.rows] == counted
             assert sum(row.points[column] for row in sums.rows) == sums.totals[column] == play.score

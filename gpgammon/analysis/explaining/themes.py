@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.inspecting.stage_samples import liveliness, sample_of, sway
+from gpgammon.analysis.inspecting.stage_samples import relative_spread, sample_of, spread
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import Node, Phase
 from gpgammon.gp.tree import Tree
@@ -46,31 +46,26 @@ def theme_of_point(is_own: bool, point: int, feature: Feature, phase: Phase) -> 
     return "being hit" if feature == "blot" else "blocking" if feature == "block" and point < 12 else "structure"
 
 
-def by_theme(player: TreePlayer, phase: Phase) -> list[Group]:
-    """The terms of a player that has one stage in this phase."""
-    return by_theme_of_stage(player, [stage.phase for stage in stages_of(player)].index(phase))
-
-
 def by_theme_of_stage(player: TreePlayer, index: int) -> list[Group]:
     """The tree multiplied out. A term goes with the leaf that plays change most, since the others only scale it."""
     phase, _, tree, *_ = stages_of(player)[index]
     decisions = sample_of(player)[index].decisions
     columns = Columns(decisions.plays.boards, tree.pset)
-    spread = partial(sway, decisions)
+    spread_of = partial(spread, decisions)
     with np.errstate(all="ignore"):
         leaves = {node: columns.of_leaf(node) for node in tree if not node.arity and node.definition is not CONSTANT}
-        change = {leaf: liveliness(decisions, values) for leaf, values in leaves.items()}
+        change = {leaf: relative_spread(decisions, values) for leaf, values in leaves.items()}
         found: dict[str, list[tuple[np.ndarray, float, Tree]]] = {}
         for weight, term in expanded(tree):
             leaf = max((node for node in term if node in leaves), key=change.__getitem__, default=None)
             theme = theme_of(leaf, phase) if leaf else _FIXED
             found.setdefault(theme, []).append((weight * columns.of(term), weight, term))
-        sways = {theme: spread(np.sum([values for values, *_ in terms], axis=0)) for theme, terms in found.items()}
+        sways = {theme: spread_of(np.sum([values for values, *_ in terms], axis=0)) for theme, terms in found.items()}
         groups = [
             Group(
                 theme,
                 sways[theme] / (sum(sways.values()) or 1),
-                [t[1:] for t in sorted(terms, key=lambda t: -spread(t[0]))],
+                [t[1:] for t in sorted(terms, key=lambda t: -spread_of(t[0]))],
             )
             for theme, terms in found.items()
         ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.inspecting.stage_samples import liveliness, sample_of, sway
+from gpgammon.analysis.inspecting.stage_samples import relative_spread, sample_of, spread
 from gpgammon.gp.functions import ADD, CONSTANT, SUB
 from gpgammon.gp.nodes import Definition, Node
 from gpgammon.gp.stages import Stage, in_phase
@@ -28,7 +28,8 @@ MOST_TERMS = 24
 TIMES = "\N{MULTIPLICATION SIGN}"
 _MOST_PRODUCTS, _LONGEST_FACTOR = 2000, 20
 _RULES = (
-    "Before you play, take the first stage whose conditions all hold. It is a race once the two sides have passed.",
+    "Before you play, take the first stage whose conditions all hold. "
+    "There is contact until the two sides have passed each other, and after that it is a race.",
     "For each play, count that stage's terms on the board after the play, and add them up. "
     f"Make the play with the highest sum. Where two counts are joined by {TIMES}, multiply them.",
     "On a tie, make each play a die at a time, rear checker first. Prefer a play that can begin with the larger die, "
@@ -125,7 +126,7 @@ def when_words(stage: Stage, stages: list[Stage]) -> str:
     kind = "race" if stage.phase == "race" else "position with contact"
     if stage.condition is None:
         return f"any {'other ' * (len(in_phase(stages, stage.phase)) > 1)}{kind}"
-    return "in a race, " * (stage.phase == "race") + condition_words(stage.condition)
+    return f"{'in a race' if stage.phase == 'race' else 'with contact'}, {condition_words(stage.condition)}"
 
 
 def products_of(tree: Tree) -> list[Product]:
@@ -157,12 +158,12 @@ def ranked_products(tree: Tree, decisions: Decisions) -> list[Product]:
     distinct = {factor.signature: factor for product in products for factor in product.factors}
     with np.errstate(all="ignore"):
         values = {key: columns.of(factor) for key, factor in distinct.items()}
-        change = {key: liveliness(decisions, each) for key, each in values.items()}
+        change = {key: relative_spread(decisions, each) for key, each in values.items()}
 
         def scores(product: Product) -> np.ndarray:
             return np.asarray(product.weight * math.prod(values[factor.signature] for factor in product.factors))
 
-        products.sort(key=lambda product: -sway(decisions, scores(product)))
+        products.sort(key=lambda product: -spread(decisions, scores(product)))
     return [Product(weight, sorted(factors, key=lambda f: -change[f.signature])) for weight, factors in products]
 
 
@@ -209,7 +210,7 @@ def _glossary(products: Iterable[Product], conditions: Iterable[Tree]) -> list[t
             if kind.says and with_count(kind.says[1], "", is_one=True).strip() == kind.each:
                 note(node, kind.each)
             elif kind.says:
-                note(node, with_count(kind.says[1], "N"))
+                note(node, with_count(kind.says[1].removeprefix("{} "), "..."))
     entries = [
         ("; ".join(words), kind.method or "Its file does not say how to count it.") for kind, words in heads.items()
     ]

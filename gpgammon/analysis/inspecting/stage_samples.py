@@ -35,11 +35,11 @@ def sample_of(player: TreePlayer) -> list[StageSample]:
     return _samples[player]
 
 
-def sway(decisions: Decisions, values: np.ndarray) -> float:
+def spread(decisions: Decisions, values: np.ndarray) -> float:
     """How much some values, one for each play, differ between the plays of a roll."""
     return float(np.nan_to_num(np.abs(decisions.centred(values)).mean(), posinf=0)) if len(values) else 0.0
 
 
-def liveliness(decisions: Decisions, values: np.ndarray) -> float:
-    """Their sway for their size. It is 0 for a factor that only scales a term."""
-    return sway(decisions, values) / (float(np.nan_to_num(np.abs(values).sum())) + 1e-9)
+def relative_spread(decisions: Decisions, values: np.ndarray) -> float:
+    """Their spread for their size. It is 0 for a factor that only scales a term."""
+    return spread(decisions, values) / (float(np.nan_to_num(np.abs(values).sum())) + 1e-9)
