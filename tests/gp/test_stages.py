@@ -122,7 +122,7 @@ def test_faulty_stages_in_json_are_refused(contact, message):
 
 
 def test_the_manuals_page_runs_as_written(cli, tmp_path, capsys):
-    page = (ROOT / "docs/stages.md").read_text()
+    page = (ROOT / "docs/strategies.md").read_text()
     (tmp_path / "three.lisp").write_text(re.search(r"```lisp\n(.*?)```", page, re.S)[1])
     printed = [cli(*command.split()).out for command in re.findall(r"^gpgammon (.*three.lisp.*)", page, re.M)]
     assert "Bearing in" in printed[0]
