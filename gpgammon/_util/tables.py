@@ -13,13 +13,15 @@ _ACCENTED = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâã�
 _LATEX = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", "<": "less", ">": "greater", "|": "bar"}
 
 
-def csv_table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
-    """A cell that a row lacks is empty, and a float has at most six decimals."""
+def csv_table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], significant: bool = False) -> str:
+    """A cell that a row lacks is empty. A float has at most six decimals, or else six `significant` digits."""
 
     def cell(value: Any) -> Any:
         if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
             return "'" + value  # or a spreadsheet would run it as a formula
-        return round(value, 6) if isinstance(value, float) else value
+        if isinstance(value, float):
+            return float(f"{value:.6g}") if significant else round(value, 6)
+        return value
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -1,6 +1,6 @@
 """Players of several sizes, and how strong each is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -69,18 +69,26 @@ def measure_front(
 
 def write_front(front: Front, players_folder: Path, table: Path, draw: bool = True) -> None:
     """The picture goes beside the table."""
-    make_folder(players_folder)
     rows = []
     for player, result in zip(front.players, front.results, strict=True):
-        write_atomically(players_folder / player.name, to_json(player))
-        figures = result.games, result.win_rate, *result.win_rate_ci, result.points_per_game
-        names = "nodes", "file", "games", "win_rate", "low", "high", "points_per_game"
-        rows.append(dict(zip(names, (player.size, player.name, *figures), strict=True)))
-        if _has_stages(front):
-            rows[-1]["stage_nodes"] = _stage_nodes(player)
-    publish(table, csv_table(list(rows[0]), rows))
+        values = result.games, result.win_rate, *result.win_rate_ci, result.points_per_game
+        figures = dict(zip(("games", "win_rate", "low", "high", "points_per_game"), values, strict=True))
+        rows.append((player, figures | {"stage_nodes": _stage_nodes(player)} if _has_stages(front) else figures))
+    write_players(rows, players_folder, table)
     if draw:
         publish(table.with_suffix(".png"), rendered(draw_front(front), "png"))
+
+
+def write_players(
+    players: Iterable[tuple[Player, Mapping[str, float]]], folder: Path, table: Path, significant: bool = False
+) -> None:
+    """A file for each size of player, and a table of their figures."""
+    make_folder(folder)
+    rows = []
+    for size, (player, figures) in {each[0].size: each for each in players}.items():
+        rows.append({"nodes": size, "file": f"nodes-{size}.json", **figures})
+        write_atomically(folder / f"nodes-{size}.json", to_json(player))
+    publish(table, csv_table(list(rows[0]), rows, significant))
 
 
 def draw_front(front: Front) -> "Figure":
