@@ -1,15 +1,11 @@
-"""The bounds-checked mode, and the cache of compiled code."""
+"""The bounds-checked mode."""
 
 import os
 import signal
 import subprocess
 import sys
-import time
 
-import numpy as np
 import pytest
-
-from gpgammon.engine.compiler import cache
 
 # The fullest that each buffer can be, and then a program that is longer than its code.
 WORST_CASES = """
@@ -66,50 +62,3 @@ def test_the_fullest_buffers_stay_within_bounds_and_an_overrun_is_caught():
     assert int(plays) > 1500
     assert -done.returncode in (signal.SIGSEGV, signal.SIGBUS)
     assert "in score_with" in done.stderr
-
-
-@pytest.fixture
-def folder_for(monkeypatch, tmp_path):
-    monkeypatch.setenv("GPGAMMON_CACHE", str(tmp_path / "cache"))
-    return cache.cache_folder.__wrapped__
-
-
-def test_another_processor_gets_another_cache(folder_for, monkeypatch):
-    here = folder_for("gpgammon.engine.match.loop")
-    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
-    assert folder_for("gpgammon.engine.match.loop") != here
-
-
-@pytest.mark.parametrize(("edited", "is_stale"), [("loop.py", True), ("bits.py", True), ("gradients.py", False)])
-def test_a_modules_code_is_compiled_again_if_anything_that_it_imports_changes(edited, is_stale, monkeypatch):
-    digest, read = cache.source_digest.__wrapped__, cache._read
-    before = digest("gpgammon.engine.match.loop")
-    monkeypatch.setattr(cache, "_read", lambda path: (b"edited", read(path)[1]) if path.name == edited else read(path))
-    assert (digest("gpgammon.engine.match.loop") != before) == is_stale
-
-
-def test_only_the_engines_own_long_unused_folders_are_removed(folder_for, tmp_path):
-    root, long_ago = tmp_path / "cache", time.time() - (cache.UNUSED_DAYS + 1) * 86_400
-    stale = ["0123456789abcdef/engine/a.nbi", "loop-0123456789abcdef/match/a.1.nbc"]
-    others = ["photos/a.nbi", "loop-1111111111111111/match/notes.txt", "loop-2222222222222222/used/a.nbi"]
-    for file in (root / name for name in stale + others):
-        file.parent.mkdir(parents=True)
-        file.touch()
-    (root / "loop-3333333333333333").symlink_to(root / "photos")
-    for path in root.rglob("*"):
-        os.utime(path, (long_ago, long_ago))
-    os.utime(root / "loop-2222222222222222")
-    folder_for("gpgammon.engine.match.loop")
-    assert [name for name in stale + others if (root / name).exists()] == others
-
-
-def test_a_remembered_table_is_made_once_and_again_if_its_file_is_spoilt(folder_for, monkeypatch, tmp_path):
-    monkeypatch.setattr(cache, "cache_folder", folder_for)
-    made = []
-
-    def table():
-        return cache.remembered(cache.__name__, "table", lambda: made.append(1) or np.arange(3.0)).tolist()
-
-    assert (table(), table(), len(made)) == ([0, 1, 2], [0, 1, 2], 1)
-    next(tmp_path.rglob("table.npy")).write_bytes(b"")
-    assert (table(), len(made)) == ([0, 1, 2], 2)

@@ -1,20 +1,21 @@
 """Where compiled code is kept between runs.
 
-Numba checks only the file that defines a kernel, not those that it calls into. So each module's kernels get a folder
-named after its text and that of every engine module that it imports, and such a folder cannot hold stale code.
+Each module's kernels get a folder named after its text and that of every engine module that it imports, so a folder
+cannot hold stale code. Each file ends with its own hash. A damaged file or a failed write only costs time.
 """
 
 import hashlib
+import io
 import os
 import re
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from uuid import uuid4
 
 import llvmlite.binding
 import numba
@@ -23,6 +24,7 @@ import platformdirs
 
 # Other versions of the package may share the cache, so a folder goes only after this long without use.
 UNUSED_DAYS = 30
+_HASH_BYTES = 32
 
 _PACKAGE, _ENGINE = "gpgammon.engine", Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^\s*(?:from|import) (gpgammon\.engine[\w.]*)", re.MULTILINE)
@@ -31,8 +33,8 @@ _CACHE_FILE = re.compile(r".*\.(nbi|nbc|npy)(\.tmp\..*)?")
 
 
 @cache
-def cache_folder(module: str) -> Path | None:
-    """The folder for a module's compiled code, or None if it cannot be written."""
+def cache_folder(module: str) -> Path:
+    """The folder for a module's compiled code. It is made if it can be."""
     versions = numba.__version__, llvmlite.__version__, np.__version__, sys.version, numba.config.BOUNDSCHECK
     digest = hashlib.sha256(repr((versions, _processor(), source_digest(module))).encode()).hexdigest()[:16]
     root = Path(os.environ.get("GPGAMMON_CACHE") or platformdirs.user_cache_dir("gpgammon"))
@@ -41,10 +43,8 @@ def cache_folder(module: str) -> Path | None:
         if not folder.exists():
             folder.mkdir(parents=True, exist_ok=True)
             remove_unused(root)
-        # This also marks the folder as used.
-        tempfile.NamedTemporaryFile(dir=folder).close()
-        return folder
-    return None
+        os.utime(folder)  # marks it as used
+    return folder
 
 
 @cache
@@ -58,18 +58,32 @@ def source_digest(module: str) -> str:
     return hashlib.sha256(b"".join(_read(path)[0] for path in sorted(found))).hexdigest()
 
 
+def load(module: str, name: str, variant: str) -> bytes | None:
+    """What was stored beside a module's code, or None if it is missing or damaged."""
+    with suppress(OSError):
+        stored = _file(module, name, variant).read_bytes()
+        if hashlib.sha256(stored[:-_HASH_BYTES]).digest() == stored[-_HASH_BYTES:]:
+            return stored[:-_HASH_BYTES]
+    return None
+
+
+def store(module: str, name: str, variant: str, data: bytes) -> None:
+    path = _file(module, name, variant)
+    draft = Path(f"{path}.tmp.{uuid4().hex[:16]}")
+    with suppress(OSError):
+        try:
+            draft.write_bytes(data + hashlib.sha256(data).digest())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
 def remembered(module: str, name: str, make: Callable[[], np.ndarray]) -> np.ndarray:
     """An array that is slow to make, kept beside a module's code. The name must change whenever the array would."""
-    if (folder := cache_folder(module)) is None:
-        return make()
-    path = folder / f"{name}.npy"
-    with suppress(OSError, ValueError, EOFError):
-        return np.asarray(np.load(path))
-    array = make()
-    with suppress(OSError):
-        with tempfile.NamedTemporaryFile(dir=folder, prefix=f"{path.name}.tmp.", delete=False) as file:
-            np.save(file, array)
-        os.replace(file.name, path)
+    if (data := load(module, name, "array")) is not None:
+        return np.asarray(np.load(io.BytesIO(data)))
+    np.save(file := io.BytesIO(), array := make())
+    store(module, name, "array", file.getvalue())
     return array
 
 
@@ -82,6 +96,10 @@ def remove_unused(root: Path) -> None:
                 inside = [folder, *folder.rglob("*")]
                 if all(_is_cache_entry(path) and path.stat().st_mtime < oldest for path in inside):
                     shutil.rmtree(folder)
+
+
+def _file(module: str, name: str, variant: str) -> Path:
+    return cache_folder(module) / f"{name}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}.nbc"
 
 
 def _is_cache_entry(path: Path) -> bool:
@@ -110,7 +128,7 @@ def _read(path: Path) -> tuple[bytes, list[Path]]:
 
 
 def _processor() -> tuple[object, ...]:
-    """Machines that share a home folder would otherwise write over each other's entries in numba's index."""
+    """Machines that share a home folder would otherwise run each other's code."""
     binding, features = llvmlite.binding, ""
     with suppress(RuntimeError):
         features = binding.get_host_cpu_features().flatten()

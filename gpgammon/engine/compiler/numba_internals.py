@@ -1,27 +1,27 @@
 """Every use of numba's private parts, so that a new release of numba has one file to break.
 
-The options and `cgutils` are needed by every kernel. The rest only makes long programs faster: if it fails, they are
-interpreted.
+Numba's compiler lock is always the last lock to be taken. Nothing that runs under it may ask for a routine's address.
 """
 
 import logging
+import pickle
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from functools import cache
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import cgutils, event
+from numba.core import caching, ccallback, compiler, event, registry, serialize, sigutils
+from numba.core import cgutils as cgutils
+from numba.core.compiler_lock import global_compiler_lock
 
-__all__ = ["BARE", "INTERNAL", "MachineCode", "cgutils", "has_feature", "listen", "machine_code"]
+from gpgammon.engine.compiler.cache import load, store
 
 # Without numba's runtime there is no reference counting, and an allocation inside a game cannot compile.
 BARE = {"_nrt": False, "error_model": "numpy"}
 INTERNAL = {**BARE, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
-_failures: list[Exception] = []
+_failures: list[str] = []
 
 
 class MachineCode(NamedTuple):
@@ -29,24 +29,56 @@ class MachineCode(NamedTuple):
     owner: Any  # the code is freed with it
 
 
+class _Cache(caching.NullCache):
+    """A file for each signature. Numba's own cache trusts a damaged file, and raises if it cannot write one."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._module, self._name = function.__module__, function.__qualname__
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        data = load(self._module, self._name, repr(signature))
+        return None if data is None else compiler.CompileResult._rebuild(context, *pickle.loads(data))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        # Such code holds addresses that are good only in this process.
+        if not result.library.has_dynamic_globals:
+            store(self._module, self._name, repr(signature), serialize.dumps(result._reduce()))
+
+
+def cached(compiled: Any) -> Any:
+    """A function that numba has still to compile, with its code kept on disk from now on."""
+    compiled._cache = _Cache(compiled.__wrapped__)
+    return compiled
+
+
+def c_function(function: Callable[..., Any], signature: Any, may_cache: bool) -> Any:
+    """What `numba.cfunc` gives, but through our cache."""
+    compiled = ccallback.CFunc(function, sigutils.normalize_signature(signature), {}, dict(BARE))
+    (cached(compiled) if may_cache else compiled).compile()
+    return compiled
+
+
 def machine_code(write_module: Callable[[], str], entry: str) -> MachineCode | None:
-    """Compile a module of LLVM's text, and find its entry. If that ever fails, warn once and give None from then on."""
-    if _failures:
-        return None
+    """Compile a module of LLVM's text, and find its entry. If that fails, give None, and warn once for each cause."""
     try:
-        # Numba's lock guards LLVM, and stops the clock.
-        with _compiler_lock():
+        # Writing may compile routines, so it must not hold the lock. The event alone stops the clock.
+        with event.trigger_event("numba:compiler_lock"):
             triple, processor, features = _target()
+            text = write_module()
+        with global_compiler_lock:
             machine = llvm.Target.from_triple(triple).create_target_machine(processor, features, opt=1, jit=True)
-            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(write_module()), machine)
+            module = llvm.parse_assembly(text)
+            module.verify()  # LLVM would end the process on an unsound module.
+            engine = llvm.create_mcjit_compiler(module, machine)
             engine.finalize_object()
             return MachineCode(engine.get_function_address(entry), engine)
     except Exception as failure:
-        _failures.append(failure)
-        if _failures[0] is failure:
+        if (cause := type(failure).__name__) not in _failures:
+            _failures.append(cause)
             logging.getLogger("gpgammon").warning(
-                f"machine code cannot be made with numba {numba.__version__} ({type(failure).__name__}: {failure}). "
-                "Large players will play more slowly, with the same results"
+                f"machine code could not be made with numba {numba.__version__} ({cause}: {failure}). "
+                "That player will play more slowly, with the same results"
             )
         return None
 
@@ -56,7 +88,7 @@ def has_feature(name: str) -> bool:
     """Whether code is compiled for a feature of the processor, by LLVM's name. It never changes a result."""
     try:
         return f"+{name}" in _target()[2].split(",")
-    except (ImportError, AttributeError):
+    except AttributeError:
         return False
 
 
@@ -66,11 +98,6 @@ def listen(kind: str, on_start: Callable[[], None], on_end: Callable[[], None] =
     event.register(f"numba:{kind}", type("Listener", (event.Listener,), methods)())
 
 
-def _compiler_lock() -> AbstractContextManager[Any]:
-    lock: AbstractContextManager[Any] = import_module("numba.core.compiler_lock").global_compiler_lock
-    return lock
-
-
 def _target() -> tuple[str, str, str]:
-    triple, processor, features = import_module("numba.core.registry").cpu_target.target_context.codegen().magic_tuple()
+    triple, processor, features = registry.cpu_target.target_context.codegen().magic_tuple()
     return triple, processor, features
