@@ -1,4 +1,4 @@
-"""Tasks on a Dask cluster. See docs/clusters.md."""
+"""Tasks on a Dask cluster."""
 
 import asyncio
 import logging
@@ -7,7 +7,7 @@ import pickle
 import pkgutil
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, NamedTuple
@@ -109,24 +109,19 @@ class DaskExecutor(Executor):
         return not record.exc_info
 
     def _result(self, future: Any) -> Any:
-        """A result is lost if its worker goes before it is fetched, and the task then waits for another."""
-        while True:
-            with suppress(TimeoutError):
-                error = future.exception(POLL_SECONDS)
-                if isinstance(error, ImportError):  # It joined after the check, or lacks a package that gpgammon needs.
-                    raise _unfit(f"a worker at {self._address}", f"cannot import gpgammon ({describe_error(error)})")
-                if isinstance(error, self._killed):
-                    return error
-                if error:
-                    return GpgammonError(f"the cluster at {self._address} failed: {describe_error(error)}")
-                fetch = self._client.gather(future, asynchronous=True)
-                fetching = asyncio.run_coroutine_threadsafe(fetch, self._client.loop.asyncio_loop)
-                while not futures.wait([fetching], POLL_SECONDS).done:
-                    self.check()
-                    self._mind_the_workers()
-                return fetching.result()
+        """A result is lost if its worker goes before it is fetched. The task then runs again, and may fail."""
+        fetch = self._client.gather(future, asynchronous=True)
+        fetching = asyncio.run_coroutine_threadsafe(fetch, self._client.loop.asyncio_loop)
+        while not futures.wait([fetching], POLL_SECONDS).done:
             self.check()
             self._mind_the_workers()
+        if future.status != "error" or (error := fetching.exception()) is None:
+            return fetching.result()
+        if isinstance(error, ImportError):  # It joined after the check, or lacks a package that gpgammon needs.
+            raise _unfit(f"a worker at {self._address}", f"cannot import gpgammon ({describe_error(error)})")
+        if isinstance(error, self._killed):
+            return error
+        return GpgammonError(f"the cluster at {self._address} failed: {describe_error(error)}")
 
     def _mind_the_workers(self) -> None:
         if self._client.nthreads():

@@ -243,7 +243,14 @@ def test_ctrl_c_in_a_first_endless_generation_stops_it_and_claims_no_saving():
     assert (process.returncode, "Stopping" in err, "saved" in out + err) == (130, True, False)
 
 
-def test_a_task_that_kills_its_worker_fails_alone():
+# Its first result kills the worker as it is fetched. When it is run again, it kills the next worker itself.
+LOST = """
+(open({mark!r}, "x").close() or type("Lost", (), dict(__reduce__=lambda _: __import__("os")._exit(1)))()
+if not __import__("os").path.exists({mark!r}) else __import__("os")._exit(1))
+"""
+
+
+def test_a_task_that_kills_its_worker_fails_alone(tmp_path):
     ending = "import os; os._exit(1)"
     # Every task waits on the one worker and is blamed for its first death. A slow restart must not count as its loss.
     config = {"scheduler.allowed-failures": 0, "scheduler.worker-saturation": 9.0, "deploy.lost-worker-timeout": "1h"}
@@ -253,7 +260,8 @@ def test_a_task_that_kills_its_worker_fails_alone():
         closing(DaskExecutor(small.scheduler_address, lambda: None, patience=120)) as executor,
     ):
         results = dict(executor.each(timeit.timeit, [f"import time; time.sleep(0.3); {ending}", "pass", "pass"]))
-    assert "that tried this task died" in str(results[0])
+        lost = dict(executor.each(eval, [LOST.format(mark=str(tmp_path / "ran"))]))
+    assert all("that tried this task died" in str(error) for error in (results[0], lost[0]))
     assert [type(results[index]) for index in (1, 2)] == [float, float]
 
 
