@@ -3,7 +3,8 @@ import { createRequire } from "node:module";
 
 const recommended = createRequire(process.argv[1])("@eslint/js").configs.recommended;
 const browser = "addEventListener document DOMParser DOMPoint fetch localStorage location matchMedia navigator";
-const globals = Object.fromEntries(`${browser} setTimeout URLSearchParams`.split(" ").map((name) => [name, "readonly"]));
+const more = "sessionStorage setTimeout URLSearchParams";
+const globals = Object.fromEntries(`${browser} ${more}`.split(" ").map((name) => [name, "readonly"]));
 const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property }));
 
 export default [
