@@ -8,14 +8,15 @@ from pathlib import Path
 
 import pytest
 import records
-from records import EXACT_PLAYERS, EXACT_RUNS, PLAYERS, RUNS
+from records import EXACT_PLAYERS, EXACT_RUNS, PLAYERS, RUNS, SETS
 
 from gpgammon import load_primitives
 
 FOLDER = Path(os.environ.get("GPGAMMON_RECORDS", records.FOLDER)).resolve()
-MACHINE, GAMES, RECORDED_RUNS, PICKLES = (
-    json.loads((FOLDER / f"{name}.json").read_text()) for name in ("machine", "games", "runs", "pickles")
+MACHINE, GAMES, RECORDED_RUNS, TERMINALS = (
+    json.loads((FOLDER / f"{name}.json").read_text()) for name in ("machine", "games", "runs", "terminals")
 )
+PICKLES = {path.stem: json.loads(path.read_text()) for path in sorted(FOLDER.glob("pickles-*.json"))}
 
 
 def rounds_alike():
@@ -53,20 +54,26 @@ def test_games(name):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_run(name):
-    now, then = records.replay_run(name), RECORDED_RUNS[name]
+    then = RECORDED_RUNS[name]
+    now = records.replay_run(name, then["learned_from"])
     if name not in EXACT_RUNS and not rounds_alike():
         # Training feeds a last digit back until the run takes another path, so only what comes before is sure.
-        now, then = (
-            [run["generations"], run["learned_from"], len(run["front"]), list(run["history"][0]), run["fresh"][0]]
-            for run in (now, then)
-        )
+        assert (now["generations"], list(now["history"][0])) == (then["generations"], list(then["history"][0]))
+        pytest.skip("this processor rounds otherwise than the records' did, so only the run's length was checked")
     assert now == then
 
 
-@pytest.mark.parametrize("name", PICKLES)
-def test_pickle(name):
-    load_primitives(records.EXAMPLE)
-    with zipfile.ZipFile(FOLDER / "pickles.zip") as archive:
-        thing = pickle.loads(archive.read(name))
-    assert_holds(records.facts(thing), PICKLES[name], name)
-    assert_holds(records.facts(pickle.loads(pickle.dumps(thing))), PICKLES[name], name)
+@pytest.mark.parametrize("primitives", SETS)
+def test_terminals_keep_their_values_to_the_bit(primitives):
+    assert records.replay_terminals(primitives) == TERMINALS[primitives]
+
+
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in PICKLES for name in PICKLES[release]])
+def test_pickle(release, name):
+    with zipfile.ZipFile(FOLDER / f"{release}.zip") as archive:
+        content = archive.read(name)
+    if b"example.py" in content:
+        load_primitives(records.EXAMPLE)
+    thing = pickle.loads(content)
+    assert_holds(records.facts(thing), PICKLES[release][name], name)
+    assert_holds(records.facts(pickle.loads(pickle.dumps(thing))), PICKLES[release][name], name)

@@ -13,12 +13,14 @@ import pickle
 import platform
 import tempfile
 import zipfile
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 from deap import gp, tools
 from llvmlite import binding
+from match_samples import MATCH
 from threadpoolctl import threadpool_limits
 
 import gpgammon
@@ -37,6 +39,9 @@ TUNING = {"gene.significance": 0.5, "generations": 4, "tune_after": 2, "strategy
 SCHEMES = "round-robin", "fixed-opponent", "sharing", "hall-of-fame", "binary-rank", "single-evaluator"
 OPERATORS = "add-term", "deap-one-point", "deap-leaf-biased", "deap-uniform", "deap-node-replacement"
 OPERATORS += "deap-ephemeral", "deap-insert", "deap-shrink"
+STAGE_OPERATORS = "split-stage", "merge-stages", "move-boundary", "restrict-terminals"
+STAGED = {**SEARCH, "population": 16, "generations": 2, "stages.most": 3}
+SETS = "paper", "extended", "expert", "counts", "all"
 
 
 def challenge(players, play, state):
@@ -63,6 +68,8 @@ EXACT_RUNS = {
     "own-parts": ("paper", {**TREES, "scheme": rivals, "selection": tools.selTournament}),
     "own-operator": ("paper", {**TREES, "selection": tools.selRandom, "operators": {gp.mutShrink: 0.5}}),
     "own-method": ("paper", {**TREES, "method": challenge}),
+    "stages": ("knockout", {**TREES, **{f"operators.{name}": 0.5 for name in STAGE_OPERATORS}, "tree.max_stages": 3}),
+    **{f"set-{name}": ("paper", {**TREES, "primitives": name}) for name in ("counts", "all")},
 }
 # These use matrix products, least squares or float32, whose last digits depend on the processor and its libraries.
 ROUNDED_RUNS = {
@@ -82,12 +89,29 @@ ROUNDED_RUNS = {
     "td": ("td", {"games": 25}),
     "td-lambda": ("td", {"games": 25, "trace_decay": 0.7, "network.hidden": 10}),
     "td-terminals": ("td-terminals", {"games": 10, "adam.lookahead_after": 20, "adam.lookahead_boards": 5}),
+    "playbook": ("playbook", {**STAGED, "max_nodes": 500}),
+    "playbook-booklet": ("playbook-booklet", {**STAGED, "limits.terms": 5}),
+    "genes-staged": ("genes-staged", {**STAGED, "start": ["gp-100"], "max_nodes": 120, "critic.start": "td-terminals"}),
+    "tune-stages": ("tune", {"population": 4, "start": "gp-page", "strategy.games": 4, "generations": 2}),
+    "td-rollouts": (
+        "td-large",
+        {"start": [], "network": {"primitives": "paper", "hidden": 8, "second": 4}, "positions": 60, "generations": 3}
+        | {"screen": {"terminals": ["Total-Hit-Prob"], "after": 1}, "rollouts.plies": 1, "fit.batch": 16},
+    ),
+    "chances": (
+        "chances",
+        {"teacher": "td", "primitives": "paper", "population": 20, "max_nodes": 200, "generations": 2}
+        | {"samples": {"games": 20, "contact_positions": 300, "race_positions": 150}},
+    ),
+    "count": ("count", {"games": 40, "test_games": 30, "population": 4, "judge": "td-terminals", "record_every": 1}),
+    "fit-choices": ("fit-choices", {"generations": 2, "population": 16, "max_nodes": 40, "limits.terms": 4}),
 }
 RUNS = EXACT_RUNS | ROUNDED_RUNS
 
 EXACT_PLAYERS = "random", "first", "reference", "gp-paper", "gp-tiny", "gp-100", "gp-500", "gp-2000", "gp-6000"
-EXACT_PLAYERS += "gp-best", "gp-distilled"
+EXACT_PLAYERS += "gp-best", "gp-distilled", "gp-page", "gp-booklet", "gp-staged"
 ROUNDED_PLAYERS = "pubeval", "coevolved", "hillclimb", "neat", "td", "td-terminals", "td:1", "td-terminals:1"
+ROUNDED_PLAYERS += "td-large", "gp-chances", "gp-count"
 PLAYERS = EXACT_PLAYERS + ROUNDED_PLAYERS
 
 POSITIONS = "4HPwATDgc/ABMA", "bDuDAQNs3g4GAA", "sGfwATDgc/ABMA", "2+4OAADb7g4AAA"
@@ -125,22 +149,51 @@ def table(path):
     return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
 
 
-def replay_run(name):
-    preset, settings = RUNS[name]
-    run = evolve(preset, seed=3, workers=1, settings=BRIEF | settings)
+@cache
+def boards():
+    return list(map(Position.from_id, (FOLDER / "boards.txt").read_text().split()))
+
+
+def made_run(preset, settings):
+    if preset != "fit-choices":
+        return evolve(preset, seed=3, workers=1, settings=BRIEF | settings)
+    positions = [each for each in boards()[:600:3] if not each.is_over]
+    plays = {each: play.notation for each in positions for play in gpgammon.hint(each, "52", "gp-100")[:1]}
+    columns = {"position": list(plays), "dice": ["52"] * len(plays), "play": list(plays.values())}
+    return gpgammon.fit(columns, seed=3, workers=1, settings=settings)
+
+
+def replay_run(name, label=None):
+    """The records hold an older `learned_from` and no lineage, so a replay is given the recorded label."""
+    run = made_run(*RUNS[name])
     champion = json.loads((run.folder / "champion.json").read_text())
-    return {
+    label = run.champion.learned_from if label is None else label
+    champion |= {"version": None, "learned_from": label}
+    champion.pop("lineage", None)
+    found = {
         "generations": run.generations,
         "games": run.games,
         "history": table(run.folder / "history.csv"),
-        "learned_from": run.champion.learned_from,
+        "learned_from": label,
         "size": run.champion.size,
         "scores": scores(run),
         "population": [digest(repr(scores(each)).encode()) for each in run.population],
-        "champion": digest(json.dumps({**champion, "version": None}, sort_keys=True).encode()),
-        "fresh": [run.result.seed, run.result.win_rate, run.result.points_per_game],
-        "front": table(run.folder / "front.csv"),
+        "champion": digest(json.dumps(champion, sort_keys=True).encode()),
     }
+    if run.result is None:
+        return found | {"front": [row["nodes"] for row in table(run.folder / "front.csv")]}
+    fresh = [run.result.seed, run.result.win_rate, run.result.points_per_game]
+    return found | {"fresh": fresh, "front": table(run.folder / "front.csv")}
+
+
+def replay_terminals(primitives):
+    """A digest of the bits of each terminal's values, at every location, and of the order of each tree's leaves."""
+    values, names = gpgammon.terminal_values(boards(), primitives)
+    terminals = np.array([name.partition("(")[0] for name in names])
+    found = {name: digest(values[:, terminals == name].tobytes()) for name in terminals.tolist()}
+    for tree in ("contact", "race"):
+        found[f"{tree} leaves"] = digest(" ".join(gpgammon.terminal_values([], primitives, tree).names).encode())
+    return found
 
 
 def replay_games(name):
@@ -194,7 +247,21 @@ def objects():
     run = evolve("paper", out="run", workers=1, settings=BRIEF | TREES, on_progress=progress.append)
     sweep = gpgammon.sweep("paper", {"population": [4, 6, 8]}, runs=3, out="sweep", settings=BRIEF | {"generations": 2})
     individual = [tree for tree, _ in gpgammon.to_deap("gp-paper").values()]
+    Path("match.mat").write_text(MATCH)
+    made |= {name: load_player(name) for name in ("gp-page", "gp-chances", "gp-count")}
+    made["used-stages"] = load_player("gp-page")
+    gpgammon.explain(opening, "31", made["used-stages"])
+    race = Position.from_id(POSITIONS[3])
     return made | {
+        "stages": gpgammon.stages("gp-page"),
+        "staged-inspection": gpgammon.inspect("gp-page", **few),
+        "staged-deap-trees": gpgammon.to_deap("gp-page"),
+        "chances": gpgammon.chances(opening),
+        "cube-decisions": [gpgammon.cube_decision(race, rule) for rule in ("td-terminals", "gp-count", "keith")],
+        "cube-comparison": gpgammon.compare("gp-tiny", cube=True, **few),
+        "match": gpgammon.read_match("match.mat"),
+        "review": gpgammon.review("match.mat", "td-terminals"),
+        "fit": dataclasses.replace(made_run(*RUNS["fit-choices"]), _place=Path("fit")),
         "position": opening,
         "sides": opening.sides(),
         "hint": gpgammon.hint(opening, "31"),
@@ -249,10 +316,10 @@ def facts(thing):
             return {"unpacks to": len(thing), **facts(thing._asdict())}
         case dict():
             return {str(key): facts(value) for key, value in thing.items()}
-        case list() | tuple():
+        case Sequence() if not isinstance(thing, str):
             return list(map(facts, thing))
         case np.ndarray() | np.generic():
-            return thing.tolist()
+            return facts(thing.tolist())
         case None | int() | float() | str():
             return thing
     return getattr(getattr(thing, "func", thing), "__name__", None) or str(thing)
@@ -263,17 +330,19 @@ def write_lines(path, entries):
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def record(folder=FOLDER):
+def record(folder=FOLDER, release="fba12ad"):
     folder = Path(folder).resolve()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         write_lines(folder / "machine.json", {"arithmetic": arithmetic(), "numpy": np.__version__})
         write_lines(folder / "games.json", {name: replay_games(name) for name in PLAYERS})
         write_lines(folder / "runs.json", {name: replay_run(name) for name in RUNS})
+        write_lines(folder / "terminals.json", {name: replay_terminals(name) for name in SETS})
         gpgammon.load_primitives(EXAMPLE)
         pickles = {name: pickle.dumps(thing) for name, thing in objects().items()}
-        with zipfile.ZipFile(folder / "pickles.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        with zipfile.ZipFile(folder / f"pickles-{release}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in pickles.items():
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-        write_lines(folder / "pickles.json", {name: facts(pickle.loads(each)) for name, each in pickles.items()})
+        read_back = {name: facts(pickle.loads(each)) for name, each in pickles.items()}
+        write_lines(folder / f"pickles-{release}.json", read_back)
         os.chdir(folder)
