@@ -160,6 +160,7 @@ def test_a_second_process_on_the_folder_is_refused():
     assert "in use" in refusals[0].stderr
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_run_though_a_worker_dies(unbroken, cluster):
     def kill_a_worker(progress):
         if progress.generation == 5:
@@ -169,6 +170,7 @@ def test_dask_gives_the_same_run_though_a_worker_dies(unbroken, cluster):
     assert outcome(run.folder) == unbroken
 
 
+@pytest.mark.slow
 def test_a_users_primitives_reach_workers_without_a_shared_file(cluster, tmp_path):
     (tmp_path / "mine.py").write_text((ROOT / "primitives/example.py").read_text())
     settings = {**ISLANDS, "generations": 4, "primitives": load_primitives("mine.py")}
@@ -189,6 +191,7 @@ def jiggle(one, other, pset):
 """
 
 
+@pytest.mark.slow
 def test_a_users_operator_gives_one_run_on_one_worker_on_two_on_dask_and_through_a_kill(cluster, unbroken, tmp_path):
     (tmp_path / "mine.py").write_text(JIGGLE)
     settings = {**ISLANDS, "operators.jiggle": 0.5}
@@ -201,6 +204,7 @@ def test_a_users_operator_gives_one_run_on_one_worker_on_two_on_dask_and_through
     assert outcome(resume("run", workers=2).folder) == outcome(runs[0].folder) == outcome(runs[1].folder) != unbroken
 
 
+@pytest.mark.slow
 def test_a_sweep_gives_one_table_on_one_process_on_two_on_dask_and_through_a_kill(cluster, tmp_path):
     def tables(folder):
         return [(folder / name).read_text() for name in ("runs.csv", "table.md")]
@@ -216,6 +220,7 @@ def test_a_sweep_gives_one_table_on_one_process_on_two_on_dask_and_through_a_kil
     assert tables(found[0].folder) == tables(found[1].folder) == tables(found[2].folder)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_every_worker_is_waited_for_and_then_the_run_is_saved(unbroken, caplog):
     with LocalCluster(n_workers=1, threads_per_worker=1, **ON_LOOPBACK) as doomed:
 
@@ -250,6 +255,7 @@ if not __import__("os").path.exists({mark!r}) else __import__("os")._exit(1))
 """
 
 
+@pytest.mark.slow
 def test_a_task_that_kills_its_worker_fails_alone(tmp_path):
     ending = "import os; os._exit(1)"
     # Every task waits on the one worker and is blamed for its first death. A slow restart must not count as its loss.
@@ -265,6 +271,7 @@ def test_a_task_that_kills_its_worker_fails_alone(tmp_path):
     assert [type(results[index]) for index in (1, 2)] == [float, float]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("joins_late", [False, True])
 def test_a_worker_without_gpgammon_is_named_and_lives(joins_late):
     with LocalCluster(n_workers=1, threads_per_worker=1, **ON_LOOPBACK) as bare, Client(bare) as client:
@@ -276,6 +283,7 @@ def test_a_worker_without_gpgammon_is_named_and_lives(joins_late):
         assert client.run(os.getpid) == workers
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_is_killed_gives_one_error_and_no_traceback(tmp_path):
     serve = ["scheduler", "--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
