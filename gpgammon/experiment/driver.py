@@ -21,10 +21,10 @@ from gpgammon.experiment.interrupts import Interrupts, Stop
 from gpgammon.experiment.island import Benchmark, Report
 from gpgammon.experiment.results import Run, run_in
 from gpgammon.experiment.spec import RunSpec
-from gpgammon.players.formats import from_data
-from gpgammon.players.loading import CHAMPION_FILE
+from gpgammon.players.lineage import Lineage
+from gpgammon.players.loading import load_player
 from gpgammon.players.player import Player
-from gpgammon.training.method import derive_seed
+from gpgammon.training.method import Data, derive_seed
 from gpgammon.version import __version__
 
 # A generation that takes this long is saved at once, so that Ctrl-C need not wait for the next,
@@ -120,10 +120,8 @@ class Driver:
             row = {"generation": state.generation, "games": state.games, "seconds": state.seconds, **last}
             self._judge(state, self.archipelago.benchmark(state.generation), row)
             state.history = [*state.history[: len(state.history) - bool(last)], row]
-        assert state.champion is not None
-        champion = from_data(state.champion.player, CHAMPION_FILE)
-        champion.name = str(self.folder)
         self._publish(state)
+        champion = load_player(self.folder)
         findings = self._play_final(champion, state, workers) if self.settings.PLAYS_GAMES else self._measure()
         if self.is_kept:
             curve = files.curve_of(self.folder.resolve().name, self.settings, state.history)
@@ -136,6 +134,7 @@ class Driver:
             "method": self.settings.method,
             "seed": self.settings.seed,
             "learned_from": champion.learned_from,
+            "lineage": champion.lineage.to_data(),
             "size": champion.size,
             **state.model_dump(include={"generation", "games", "unfinished_games", "seconds", "play_seconds"}),
             **findings,
@@ -151,7 +150,7 @@ class Driver:
         fresh = opponent, benchmark.final_games, derive_seed(settings.seed, "final"), arena
         result = play_match(champion, *fresh)
         if getattr(settings, "front", None):
-            players = [copy(champion), *self.archipelago.first_island().front(state.generation)]
+            players = [copy(champion), *self.archipelago.first_island().front(state.generation, state.games)]
             front = measure_front(self.folder.resolve().name, players, *fresh)
             files.clear_front(self.folder)
             write_front(front, self.folder / files.FRONT, self.folder / files.FRONT_TABLE, self.is_kept)
@@ -191,7 +190,8 @@ class Driver:
             for name in dict.fromkeys(name for report in reports for name in report.figures):
                 row[name] = fmean(report.figures[name] for report in reports if name in report.figures)
             if benchmarks:
-                files.write_snapshot(self.folder, state.generation, self._judge(state, benchmarks, row).player)
+                best = self._judge(state, benchmarks, row).player
+                files.write_snapshot(self.folder, state.generation, _after_games(best, state.games))
                 self._benchmarked = row
             state.history.append(row)
 
@@ -224,10 +224,17 @@ class Driver:
     def _publish(self, state: Checkpoint) -> None:
         files.write_history(self.folder, state.history, self.settings.PLAYS_GAMES)
         if state.champion:
-            files.write_champion(self.folder, state.champion.player)
+            files.write_champion(self.folder, _after_games(state.champion.player, state.games))
 
     def _progress(self) -> Progress:
         state, row = self.state, self._benchmarked
         spread = (row["win_rate_min"], row["win_rate_max"]) if "win_rate_min" in row else None
         totals = state.generation, state.games, state.seconds
         return Progress(self.folder, *totals, self._done(), row.get("win_rate"), spread)
+
+
+def _after_games(player: Data, games: int) -> Data:
+    """No island knows the games of all. An old checkpoint's champion gets its lineage only when it is loaded."""
+    if "lineage" not in player:
+        return player
+    return player | {"lineage": Lineage(**player["lineage"] | {"games": games}).to_data()}

@@ -18,10 +18,11 @@ import filelock
 
 from gpgammon._util.files import DRAFT, latest, make_folder, publish, read_text, write_atomically
 from gpgammon._util.tables import csv_table
+from gpgammon.analysis.strength.front import write_players
 from gpgammon.analysis.studies.curves import Curve
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.experiment.config import CONFIG, load_settings
-from gpgammon.players.formats import data_to_json, to_json
+from gpgammon.players.formats import data_to_json
 from gpgammon.players.loading import CHAMPION_FILE, load_player
 from gpgammon.players.player import Player
 from gpgammon.training.method import Data, Measurement
@@ -63,8 +64,9 @@ def new_folder(out: Path | None, stem: str) -> Path:
 
 
 def require_empty(folder: Path) -> None:
-    # A run killed before its config was in place leaves only these.
-    if {path.name for path in folder.iterdir()} - {_LOCK, CONFIG + DRAFT, SWEEP + DRAFT}:
+    names = {path.name for path in folder.iterdir()}
+    # A run killed before its config was in place leaves only these. Without the lock, `inputs` is someone else's.
+    if names - {_LOCK, CONFIG + DRAFT, SWEEP + DRAFT, *["inputs"] * (_LOCK in names)}:
         is_run = (folder / CONFIG).exists() or (folder / SWEEP).exists() or seed_folders(folder)
         advice = f", or go on with that run: gpgammon resume {folder}" if is_run else ""
         raise GpgammonError(
@@ -102,7 +104,8 @@ def _warn_of_no_locks(folder: Path) -> None:
 def read_settings(folder: Path) -> Settings:
     if not os.path.exists(folder / CONFIG):
         problem = f"it holds no {CONFIG}" if os.path.isdir(folder) else "there is no such folder"
-        raise GpgammonError(f"{folder} is not a run folder: {problem}")
+        advice = ". If its run was killed as it began, give the same command again" * os.path.exists(folder / _LOCK)
+        raise GpgammonError(f"{folder} is not a run folder: {problem}{advice}")
     return load_settings(folder / CONFIG)
 
 
@@ -137,17 +140,12 @@ def write_measurement(folder: Path, measurement: Measurement) -> None:
         publish(folder / name, text)
     if measurement.front:
         clear_front(folder)
-        make_folder(folder / FRONT)
-        rows = {}
-        for player, figures in measurement.front:
-            rows[player.size] = {"nodes": player.size, "file": f"nodes-{player.size}.json", **figures}
-            write_atomically(folder / FRONT / f"nodes-{player.size}.json", to_json(player))
-        write_table(folder / FRONT_TABLE, list(rows.values()))
+        write_players(measurement.front, folder / FRONT, folder / FRONT_TABLE, significant=True)
 
 
 def clear_front(run: Path) -> None:
     """The players of an earlier, shorter run would lie among the new ones, and look like them."""
-    for earlier, _ in _front(run):
+    for earlier, _ in front_rows(run):
         earlier.unlink(missing_ok=True)
 
 
@@ -213,11 +211,11 @@ def read_curves(folder: Path) -> list[Curve]:
 
 def read_front(run: Path) -> list[tuple[Path, dict[str, float]]]:
     """Each size's player file and wins, the smallest first. Empty if the run kept no front, or played no games."""
-    has_wins = any("win_rate" in row for _, row in _front(run))
-    return _front(run, "win_rate", "low", "high") if has_wins else []
+    has_wins = any("win_rate" in row for _, row in front_rows(run))
+    return front_rows(run, "win_rate", "low", "high") if has_wins else []
 
 
-def _front(run: Path, *needed: str) -> list[tuple[Path, dict[str, float]]]:
+def front_rows(run: Path, *needed: str) -> list[tuple[Path, dict[str, float]]]:
     table = latest(run / FRONT_TABLE)
     rows = _read_table(table, "nodes", *needed) if table.exists() else []
     return [(run / FRONT / f"nodes-{row['nodes']:.0f}.json", row) for row in sorted(rows, key=lambda r: r["nodes"])]

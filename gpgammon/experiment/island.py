@@ -73,30 +73,24 @@ class Island:
         settings = self.spec.settings.benchmark
         players = self.method.best(settings.players if settings.picks_champion else 1)
         if not self.spec.settings.PLAYS_GAMES:
-            return Benchmark(0.0, 0.0, 0.0, self._saved(players[0]))
+            return Benchmark(0.0, 0.0, 0.0, to_data(self.method._traced(players[0], 0)))
         opponent, seed = self.spec.named[settings.opponent], self._seed("benchmark", generation)
         results = [play_match(player, opponent, settings.games, seed, self.arena) for player in players]
         best = max(range(len(players)), key=lambda index: results[index].score_share)
         rates = results[0].win_rate, results[best].win_rate, results[best].score_share
-        return Benchmark(*rates, self._saved(players[best]))
+        return Benchmark(*rates, to_data(self.method._traced(players[best])))
 
     def measure(self, generation: int) -> Measurement:
         measurement = self.method.measure(Random(self._seed("measure", generation)))
-        for player, _ in measurement.front:
-            player.learned_from = self.method.learned_from()
-        return measurement
+        front = [(self.method._traced(player, 0), figures) for player, figures in measurement.front]
+        return measurement._replace(front=front)
 
-    def front(self, generation: int) -> list[Player]:
-        players = list(self.method.front(Random(self._seed("front", generation))))
-        for player in players:
-            player.learned_from = self.method.learned_from()
-        return players
+    def front(self, generation: int, games: int) -> list[Player]:
+        players = self.method.front(Random(self._seed("front", generation)))
+        return [self.method._traced(player, games) for player in players]
 
     def state(self) -> str:
         return json.dumps(self.method.save())
-
-    def _saved(self, player: Player) -> Data:
-        return {**to_data(player), "learned_from": self.method.learned_from()}
 
     def _seed(self, purpose: str, generation: int) -> int:
         return derive_seed(self.spec.settings.seed, purpose, self.index, generation)

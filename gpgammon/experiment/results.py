@@ -70,6 +70,7 @@ class Run:
         players = [copy(player) for player, _ in self._rated_players()]
         for place, player in enumerate(players, 1):
             player.name, player.learned_from = f"{self.folder} #{place}", self.champion.learned_from
+            player.lineage = self.champion.lineage.changed(picked_against="")
         return players
 
     @property

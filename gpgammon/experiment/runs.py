@@ -25,7 +25,8 @@ from gpgammon.experiment.island import Island
 from gpgammon.experiment.overrides import named_objects, register_again
 from gpgammon.experiment.results import Run
 from gpgammon.experiment.seeds import for_seeds, seeds_from, write_seeds
-from gpgammon.experiment.spec import RunSpec
+from gpgammon.experiment.spec import RunSpec, has_no_file
+from gpgammon.players.ancestry import known_name
 from gpgammon.players.formats import from_data
 
 PathLike = str | os.PathLike[str]
@@ -183,6 +184,9 @@ def make_spec(config: PathLike, settings: Mapping[str, Any] | None, seed: int | 
     spec = RunSpec.gather(loaded, config_file(config).parent, overrides.players)
     spec.check_parts()
     spec.method(Arena(1))
+    for name, player in spec.named.items():
+        if not has_no_file(name):  # The run's copy is renamed, but its descendants are to name the original.
+            player.lineage = player.lineage.changed(name=known_name(player))
     return spec.self_contained()
 
 

@@ -28,6 +28,7 @@ from gpgammon.experiment.runs import OnProgress, PathLike, Placement, check_call
 from gpgammon.experiment.seeds import for_seeds, seeds_from, write_seeds
 from gpgammon.experiment.spec import RunSpec, received
 from gpgammon.experiment.sweep_report import Cell, Plan, Sweep, load_sweep, read_plan, write_report
+from gpgammon.players.formats import ORIGIN_KEYS
 from gpgammon.players.player import Player
 
 MAX_SETTINGS = 64
@@ -165,6 +166,8 @@ def _check_unchanged(run: Path, spec: RunSpec) -> None:
     earlier = read_spec(run)
     then, now = (json.loads(each.changed(seed=0).to_text()) for each in (earlier, spec))
     changed = [key for key in now["settings"] if then["settings"].get(key) != now["settings"][key]]
+    for player, key in product(filter(None, [*then["players"].values(), *now["players"].values()]), ORIGIN_KEYS):
+        player.pop(key, None)
     if changed or then["players"] != now["players"]:
         what = f"'{changed[0]}' is {then['settings'].get(changed[0])}" if changed else "a player is another"
         raise GpgammonError(

@@ -1,4 +1,4 @@
-"""What a player is, in a phrase."""
+"""What a player is and where it came from, in words."""
 
 from gpgammon.gp.stages import in_phase
 from gpgammon.players.chance_formulas import ChancesPlayer
@@ -27,3 +27,9 @@ def describe(player: Player) -> str:
         hidden, links = len(player.biases) - 1, len(player.links)
         return f"a graph network of {player.first_unit} inputs, {hidden} hidden units and {links:,} links"
     return (type(player).__doc__ or "").rstrip(".")
+
+
+def origin(player: Player) -> list[str]:
+    """Lines for its label and the rest of its lineage, as far as they are known."""
+    lines = {"Lineage": player.learned_from, **player.lineage.details()}
+    return [f"{title}: {' '.join(text.split())}" for title, text in lines.items() if text]

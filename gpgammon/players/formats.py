@@ -21,6 +21,7 @@ from gpgammon.gp.text.reading import read_tree
 from gpgammon.players.chance_formulas import ChancesPlayer, Logits
 from gpgammon.players.count_rules import CountRules
 from gpgammon.players.counts import RaceCount
+from gpgammon.players.lineage import MAX_LABEL, Lineage
 from gpgammon.players.lookahead import LookaheadPlayer, with_lookahead
 from gpgammon.players.networks import (
     MAX_TERMINALS,
@@ -37,7 +38,9 @@ from gpgammon.players.trees import TreePlayer, pset_of, staged_player, stages_of
 
 FORMAT = "gpgammon-player"
 # A file gets the lowest version that can hold it, so that earlier releases read all that they can.
-VERSION = 3
+VERSION = 4
+# These keys say where a player came from, and nothing of how it plays.
+ORIGIN_KEYS = "version", "learned_from", "lineage"
 
 Weight = Annotated[float, Field(ge=-MAX_WEIGHT, le=MAX_WEIGHT, strict=True)]
 Number = Annotated[float, Field(ge=-1e30, le=1e30, strict=True)]
@@ -46,9 +49,10 @@ _LAYERS = "hidden", "second", "output"
 
 class _File(Schema):
     format: Literal["gpgammon-player"]
-    version: Literal[1, 2, 3]
+    version: Literal[1, 2, 3, 4]
     kind: str
-    learned_from: str = Field("", max_length=500)
+    learned_from: str = Field("", max_length=MAX_LABEL)
+    lineage: Lineage = Lineage()
 
     def player(self, source: str) -> Player:
         raise NotImplementedError
@@ -174,7 +178,7 @@ class _NetworkFile(_NeuralFile):
                         f"but has {len(unit)} numbers"
                     )
         network = NetworkPlayer(shape, np.concatenate([np.array(units).T.ravel() for _, units in layers]))
-        network.name, network.learned_from = source, self.learned_from
+        network.name, network.learned_from, network.lineage = source, self.learned_from, self.lineage
         return with_lookahead(network, str(self.plies))
 
 
@@ -210,41 +214,46 @@ _KINDS: dict[str, type[_File]] = {
 
 
 def to_data(player: Player) -> dict[str, Any]:
-    fields: dict[Any, Any]
-    if isinstance(player, TreePlayer):
-        stages, fields = stages_of(player), _naming(pset_of(player), chain(*trees_in(stages_of(player))))
-        if is_plain(stages):
-            kind, fields = "tree", fields | {stage.phase: one_line(stage.tree) for stage in stages}
-        else:
-            kind, fields = "staged", fields | {each: list(map(_stage_entry, in_phase(stages, each))) for each in PHASES}
-    elif isinstance(player, ChancesPlayer):
-        kind, fields = "chances", _naming(player._pset, chain(*player.trees))
-        for phase, logits in player.logits.items():
-            fields[phase] = {name: one_line(tree) for name, tree in logits._asdict().items()}
-    elif isinstance(player, LookaheadPlayer):
-        return {**to_data(player.network), "version": 2, "learned_from": player.learned_from, "plies": player.plies}
-    elif isinstance(player, NetworkPlayer):
-        # By way of text, so that a float32 is written with its 9 digits and not a float64's 17.
-        *hidden, output = (layer.T.astype(str).astype(float).tolist() for layer in player.shape.layers(player.weights))
-        layers = {"hidden": [], **dict(zip(_LAYERS, hidden, strict=False)), "output": output}
-        kind, fields = (
-            "network",
-            {**_inputs(player), **({"units": "rectified"} if player.shape.rectified else {}), **layers},
-        )
-    elif isinstance(player, GraphPlayer):
-        kind, fields = "graph", {**_inputs(player), "biases": player.biases, "links": list(map(list, player.links))}
-    elif isinstance(player, RaceCount):
-        kind, fields = "count", player.rules.model_dump(mode="json", exclude_defaults=True)
-    else:
-        raise GpgammonError(f"{player.name} cannot be saved: only trees and networks have a file")
+    kind, fields = _kind_and_fields(player)
+    if player.lineage != Lineage():
+        fields = {"lineage": player.lineage.to_data(), **fields}
     version = _lowest_version(kind, fields)
     return {"format": FORMAT, "version": version, "kind": kind, "learned_from": player.learned_from, **fields}
 
 
+def _kind_and_fields(player: Player) -> tuple[str, dict[str, Any]]:
+    if isinstance(player, TreePlayer):
+        stages = stages_of(player)
+        naming = _naming(pset_of(player), chain(*trees_in(stages)))
+        if is_plain(stages):
+            return "tree", naming | {stage.phase: one_line(stage.tree) for stage in stages}
+        return "staged", naming | {phase: list(map(_stage_entry, in_phase(stages, phase))) for phase in PHASES}
+    if isinstance(player, ChancesPlayer):
+        fields = _naming(player._pset, chain(*player.trees))
+        for phase, logits in player.logits.items():
+            fields[phase] = {name: one_line(tree) for name, tree in logits._asdict().items()}
+        return "chances", fields
+    if isinstance(player, LookaheadPlayer):
+        return "network", _kind_and_fields(player.network)[1] | {"plies": player.plies}
+    if isinstance(player, NetworkPlayer):
+        # By way of text, so that a float32 is written with its 9 digits and not a float64's 17.
+        *hidden, output = (layer.T.astype(str).astype(float).tolist() for layer in player.shape.layers(player.weights))
+        layers = {"hidden": [], **dict(zip(_LAYERS, hidden, strict=False)), "output": output}
+        return "network", _inputs(player) | ({"units": "rectified"} if player.shape.rectified else {}) | layers
+    if isinstance(player, GraphPlayer):
+        return "graph", {**_inputs(player), "biases": player.biases, "links": list(map(list, player.links))}
+    if isinstance(player, RaceCount):
+        return "count", player.rules.model_dump(mode="json", exclude_defaults=True)
+    raise GpgammonError(f"{player.name} cannot be saved: only trees and networks have a file")
+
+
 def _lowest_version(kind: str, fields: dict[str, Any]) -> int:
+    if fields.keys() & {"lineage", "features"}:
+        return 4
     if kind in ("staged", "chances", "count") or fields.get("primitives") in ("counts", "all"):
         return 3
-    return 2 if fields.keys() & {"fingerprints", "terminals", "units"} or fields.get("primitives") == "expert" else 1
+    is_second = fields.keys() & {"fingerprints", "terminals", "units", "plies"} or fields.get("primitives") == "expert"
+    return 2 if is_second else 1
 
 
 def _stage_entry(stage: Stage) -> dict[str, str]:
@@ -281,7 +290,7 @@ def from_data(data: Any, source: str) -> Player:
         raise GpgammonError(f"{source}: kind cannot be {quoted(header.get('kind'))}. {suggest(kind, _KINDS)}")
     file = _KINDS[kind].checked(header, source)
     player = file.player(source)
-    player.learned_from = file.learned_from
+    player.learned_from, player.lineage = file.learned_from, file.lineage
     return player
 
 

@@ -13,6 +13,7 @@ from gpgammon._util.outputs import PLAYER, check_output
 from gpgammon.errors import GpgammonError, quoted, suggest
 from gpgammon.gp.text.printing import player_lisp
 from gpgammon.gp.text.reading import read_stages
+from gpgammon.players.ancestry import traced_by_its_folder
 from gpgammon.players.baselines import FirstPlayer, Pubeval, RandomPlayer
 from gpgammon.players.formats import from_json, to_json
 from gpgammon.players.lookahead import with_lookahead
@@ -101,7 +102,7 @@ def load_player(player: PlayerLike) -> Player:
         if path.suffix or len(path.parts) > 1:
             raise GpgammonError(f"there is no player file or run folder {name}")
         raise GpgammonError(f"there is no player {quoted(name)}. {suggest(name, [*built_in_names(), *own_players])}")
-    return _read(path, name)
+    return traced_by_its_folder(_read(path, name), path, _input_of_a_run)
 
 
 def load_players(players: Iterable[PlayerLike], what: str = "players") -> list[Player]:
@@ -134,6 +135,10 @@ def save_player(player: PlayerLike, path: str | os.PathLike[str]) -> None:
         write_atomically(file, player_lisp(stages_of(player)) + "\n")
     else:
         raise GpgammonError(f"{player.name} is not a tree, so it cannot be saved as Lisp")
+
+
+def _input_of_a_run(name: str, folder: Path) -> Player:
+    return load_player(name) if is_built_in(name) else _read(folder / "inputs" / Path(name).name, name)
 
 
 def _why_no_champion(folder: Path, name: str) -> str:

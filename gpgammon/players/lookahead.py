@@ -8,13 +8,13 @@ from gpgammon.engine import MAX_LOOKAHEAD, Evaluator, LookaheadScorer, score_rol
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.players.networks import NetworkPlayer
-from gpgammon.players.player import Player
+from gpgammon.players.player import Player, copy_origin
 
 
 class LookaheadPlayer(Player):
     def __init__(self, network: NetworkPlayer, plies: int) -> None:
-        self.network, self.plies = network, plies
-        self.name, self.learned_from = f"{network.name}:{plies}", network.learned_from
+        self.network, self.plies, self.name = network, plies, f"{network.name}:{plies}"
+        copy_origin(network, self)
 
     @property
     def size(self) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpgammon.engine import Evaluator, score_boards
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
+from gpgammon.players.lineage import Lineage
 from gpgammon.position import Dice, Position, as_position, boards_after, positions_of
 
 
@@ -18,7 +19,8 @@ class Player(ABC):
 
     Attributes:
         name: What results and messages call it.
-        learned_from: What it learned from, such as `"self-play only"`. It is empty if that is not known.
+        learned_from: What it learned from, such as `"taught by td-terminals (self-play)"`, or empty if not known.
+        lineage: The same in full: its `method`, `terminals`, `games`, `inherited_games` and `ancestors`.
 
     Example:
         >>> from gpgammon import Player, load_player
@@ -29,6 +31,7 @@ class Player(ABC):
 
     name = "unnamed"
     learned_from = ""
+    lineage = Lineage()
 
     @property
     @abstractmethod
@@ -93,6 +96,10 @@ class Player(ABC):
 
 def lowered(player: Player) -> Evaluator:
     return player._evaluator
+
+
+def copy_origin(original: Player, player: Player) -> None:
+    player.learned_from, player.lineage = original.learned_from, original.lineage
 
 
 def player_at(player: Player, position: Position) -> Player:

@@ -13,13 +13,12 @@ import numpy as np
 from gpgammon.engine import Arena
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
+from gpgammon.players.ancestry import traced
 from gpgammon.players.player import Player
 from gpgammon.training.settings import Settings
 
 Data = dict[str, Any]
 S = TypeVar("S", bound=Settings)
-
-SELF_PLAY = "self-play only"
 
 
 @dataclass(frozen=True)
@@ -79,6 +78,7 @@ class Method(ABC, Generic[S]):
 
     def __init__(self, setup: Setup[S]) -> None:
         self.settings, self.arena, self.named = setup.settings, setup.arena, setup.named
+        self._first_set = setup.pset
         self.starters = [self.named[name] for name in self.settings.start]
 
     @abstractmethod
@@ -127,17 +127,19 @@ class Method(ABC, Generic[S]):
 
     def teacher(self) -> Player | None:
         """The fixed player that this method learns from, if any."""
-        return None
+        return self.named.get(getattr(self.settings, "teacher", ""))
 
     def sources(self) -> list[str]:
-        teacher = self.teacher()
-        return [describe_teacher(teacher) if teacher else SELF_PLAY]
+        """What it learns from, other than self-play and the players that its settings name."""
+        return []
 
     def learned_from(self) -> str:
-        sources = self.sources()
-        sources += [player.learned_from or "a player of unknown origin" for player in self.starters]
-        others = [source for source in dict.fromkeys(sources) if source != SELF_PLAY]
-        return " and ".join(["self-play"] * (SELF_PLAY in sources) + others)[:500] if others else SELF_PLAY
+        """The label that its best player gets."""
+        return self._traced(self.best(1)[0]).learned_from
+
+    def _traced(self, player: Player, games: int | None = None) -> Player:
+        config, has_teacher = self.settings.model_dump(), self.teacher() is not None
+        return traced(player, config, self.named.__getitem__, has_teacher, self.sources(), games, self._first_set)
 
     def only_starter(self) -> Player | None:
         if len(self.starters) > 1:
@@ -146,11 +148,7 @@ class Method(ABC, Generic[S]):
 
 
 def describe_teacher(teacher: Player) -> str:
-    if teacher.name.startswith("gnubg"):
-        return "GNU Backgammon"
-    if teacher.name == "pubeval":
-        return "Pubeval"
-    return "a teacher" + (f" that learned from {teacher.learned_from}" if teacher.learned_from else "")
+    return teacher.name
 
 
 def reward(points: np.ndarray, gammon_weight: float) -> np.ndarray:

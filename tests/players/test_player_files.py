@@ -53,7 +53,7 @@ def test_files_as_people_save_them(variant, tmp_path):
         ('{"format": "gpgammon-player", "version": 1, "kind": "tree", "contact": "1"', "not valid JSON"),
         ('{"format": "gpgammon-player", "version": 1, "kind": "tree", "contact": "1"}', "'race' is missing"),
         ('{"format": "gpgammon-player", "version": 1, "kind": "tree", "contact": "1", "rase": "1"}', "mean 'race'"),
-        ('{"format": "gpgammon-player", "version": 4}', "upgrade gpgammon"),
+        ('{"format": "gpgammon-player", "version": 5}', "upgrade gpgammon"),
         ('{"win_rate": 0.5}', "not a player file"),
         ("[" * 100_000, "nested too deeply"),
     ],
@@ -144,13 +144,13 @@ def test_version_2_players_still_mean_the_same():
 def test_each_shipped_player_is_the_champion_of_a_recorded_run():
     kinds = "champion.json", "front/*.json"
     recorded = {path.read_bytes() for kind in kinds for path in (ROOT / "runs/reference").rglob(kind)}
-    teachers = {
-        "gp-distilled": "GNU Backgammon",
-        "gp-count": "races from self-play, valued by the bear-off database and GNU Backgammon",
-    }
+    taught = dict.fromkeys(("100", "500", "2000", "6000", "page", "booklet", "chances"), "td-terminals")
+    taught |= {"staged": "td-large", "distilled": "gnubg", "count": "gnubg"}
     for path in (ROOT / "gpgammon/players/shipped").glob("*.json"):
         assert path.read_bytes() in recorded, path.name
-        assert load_player(path.stem).learned_from == teachers.get(path.stem, "self-play only")
+        label = json.loads(path.read_text())["learned_from"]
+        teacher = taught.get(path.stem.removeprefix("gp-"))
+        assert f"taught by {teacher} (" in label if teacher else label.startswith("self-play"), path.name
     assert load_player("gp-best").size <= 2000
     assert load_player("gp-tiny").size <= 100
     assert all(load_player(f"gp-{nodes}").size <= nodes for nodes in (100, 500, 2000, 6000))

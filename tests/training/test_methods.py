@@ -102,28 +102,27 @@ def test_the_benchmarks_opponent_has_no_say_in_a_genes_run():
     one, other = (evolve("genes", settings={**settings, "benchmark.opponent": name}) for name in ("pubeval", "first"))
     assert outcome(one.folder)[0] == outcome(other.folder)[0]
     assert one.champion.size <= SEARCH["max_nodes"]
-    assert one.champion.learned_from == "self-play only"
 
 
 @pytest.mark.parametrize(
-    ("preset", "start", "settings", "learned_from"),
+    ("preset", "start", "settings"),
     [
-        ("paper-teacher", "gp-paper", SMALL, "self-play and Pubeval"),
-        ("coevolve", "coevolved", SMALL, "self-play only"),
-        ("hillclimb", "hillclimb", {}, "self-play only"),
-        ("neat", "neat", {"population": 4}, "self-play only"),
-        ("neat", "coevolved", {"population": 4}, "self-play only"),
-        ("td", "td", {"games": 2}, "self-play only"),
-        ("tune", "neat", {"population": 2}, "self-play only"),
-        ("tune", "gp-distilled", {"population": 2}, "self-play and GNU Backgammon"),
+        ("paper-teacher", "gp-paper", SMALL),
+        ("coevolve", "coevolved", SMALL),
+        ("hillclimb", "hillclimb", {}),
+        ("neat", "neat", {"population": 4}),
+        ("neat", "coevolved", {"population": 4}),
+        ("td", "td", {"games": 2}),
+        ("tune", "neat", {"population": 2}),
+        ("tune", "gp-distilled", {"population": 2}),
     ],
 )
-def test_any_method_starts_from_saved_players(preset, start, settings, learned_from):
+def test_any_method_starts_from_saved_players(preset, start, settings):
     made = method(preset, start=start, **settings)
     if start != "gp-distilled":
         made.step(1, Random(0))
     assert compare(made.best(1)[0], start, games=1000).win_rate == pytest.approx(0.5, abs=0.05)
-    assert made.learned_from() == learned_from
+    assert f"started from {start}" in made.learned_from()
 
 
 def test_the_gene_search_starts_from_a_saved_tree():
@@ -249,7 +248,7 @@ def test_a_run_keeps_a_front_within_each_size_and_can_go_on(cli):
     for (file, row), limit in zip(front, (20, 40, 80), strict=True):
         assert limit / 3 < load_player(file).size == row["nodes"] <= limit
         assert compare(file, games=20, seed=report["fresh"]["seed"]).win_rate == row["win_rate"]
-        assert (load_player(file).learned_from, file.name in printed) == ("self-play only", True)
+        assert file.name in printed
     assert Path("run/front.png").exists()
     longer = evolve("genes", settings={**settings, "generations": 4})
     assert outcome(resume("run", generations=4).folder) == outcome(longer.folder)

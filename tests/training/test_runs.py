@@ -68,7 +68,8 @@ def test_a_run_keeps_its_own_copy_of_its_teacher(tmp_path):
     save_player(load_player("reference"), "teacher.lisp")
     run = evolve("paper-teacher", settings={**TINY_GP, "teacher": "teacher.lisp"})
     (tmp_path / "teacher.lisp").unlink()
-    assert resume(run.folder.rename("moved"), generations=7).champion.learned_from == "a teacher"
+    champion = resume(run.folder.rename("moved"), generations=7).champion
+    assert champion.learned_from == "taught by teacher.lisp (unknown origin)"
 
 
 def test_many_seeds(cli, tmp_path):

@@ -5,6 +5,7 @@ its run's critic, and this one has only the tree to learn from.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from random import Random
 
 from gpgammon._util.arguments import arena_for, check_match, check_range
@@ -14,6 +15,8 @@ from gpgammon.engine import Arena
 from gpgammon.gp.nodes import Float
 from gpgammon.gp.tree import Tree
 from gpgammon.gp.trees.factoring import expanded
+from gpgammon.players.ancestry import as_ancestor, terminals_of
+from gpgammon.players.lineage import Lineage
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.trees import StagedPlayer, TreePlayer, as_tree, pset_of, simplified, trees_of
 from gpgammon.training.method import Setup, derive_seed
@@ -86,8 +89,11 @@ def pruned(player: TreePlayer, sizes: Sequence[int], seed: int, arena: Arena) ->
     yield whole
     sizes = sorted({size for size in sizes if size < whole.size}, reverse=True)
     search = pruned_stages if isinstance(whole, StagedPlayer) else _distilled
-    for smaller in search(whole, sizes, seed, arena) if sizes else ():
-        smaller.learned_from = player.learned_from
+    lineage = Lineage(method="prune").descended_from(as_ancestor(player, "whole"))
+    games_before = arena.games
+    for smaller in map(copy, search(whole, sizes, seed, arena) if sizes else ()):
+        smaller.lineage = lineage.changed(terminals=terminals_of(smaller, [player]), games=arena.games - games_before)
+        smaller.learned_from = lineage.label()
         yield smaller
 
 

@@ -2,22 +2,30 @@
 
 import numpy as np
 
-from gpgammon.errors import GpgammonError
+from gpgammon.errors import GpgammonError, quoted
+from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import PHASES, Boolean, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.stages import Stage
+from gpgammon.gp.stages import Stage, trees_in
 from gpgammon.gp.text.printing import one_line
 from gpgammon.gp.text.reading import read_tree
 from gpgammon.gp.tree import Tree
 from gpgammon.players.networks import NetworkPlayer, Shape
 from gpgammon.players.player import Player
-from gpgammon.players.trees import TreePlayer, stages_of
+from gpgammon.players.trees import TreePlayer, pset_of, stages_of
 
 
 def translated_stages(player: Player, pset: PrimitiveSet) -> list[Stage]:
     """A player's stages in another set, which must have every name that they use."""
     if not isinstance(player, TreePlayer):
         raise GpgammonError(f"this run evolves trees, so it cannot start from {player.name}, which is not one")
+    used = {node.definition.name for tree in trees_in(stages_of(player)) for node in tree} - {CONSTANT.name}
+    features = {feature.name for feature in pset_of(player).features}
+    if missing := sorted(name for name in used - features if name.lower() not in pset.by_name):
+        raise GpgammonError(
+            f"{player.name} reads {quoted(missing[0])}, which is not in this run's set, {pset.name}. "
+            f"Ask for its own: --set primitives={pset_of(player).name}"
+        )
 
     def translated_stage(stage: Stage) -> Stage:
         source = f"the {stage.phase} tree of {player.name}"

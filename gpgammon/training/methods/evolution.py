@@ -157,7 +157,8 @@ class Evolution(Method[EvolutionSettings]):
         return sorted(self.scheme.merit().tolist(), reverse=True)
 
     def teacher(self) -> Player | None:
-        return self.scheme.teacher if self.scheme.NEEDS_TEACHER else None
+        is_asked_for = isinstance(self.scheme, FunctionScheme) and self.scheme.asks_for_teacher()
+        return self.scheme.teacher if self.scheme.NEEDS_TEACHER or is_asked_for else None
 
     def sources(self) -> list[str]:
         # There is no telling whom a user's scheme has its players meet.

@@ -37,6 +37,9 @@ class _UsersMethod(Method[FunctionSettings]):
     SETTINGS = FunctionSettings
     CALLS_PARTS = True
 
+    def teacher(self) -> Player | None:
+        return super().teacher() if "teacher" in find_part("method", self.settings.method).keywords else None
+
     def sources(self) -> list[str]:
         return [f"the method {self.settings.method}"]
 

@@ -69,7 +69,7 @@ class HillClimb(Method[HillClimbSettings]):
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         settings, champion = self.settings, self.champion.weights
         noise = settings.noise * numpy_generator(rng).standard_normal(len(champion), np.float32)
-        challenger, foil = NetworkPlayer(self.shape, champion + noise), self.teacher()
+        challenger, foil = NetworkPlayer(self.shape, champion + noise), self.named.get(self.settings.foil)
         if self._outplays_against(foil, challenger, rng) if foil else self._wins_bout(challenger, rng):
             self.champion = NetworkPlayer(self.shape, champion + settings.blend * noise)
             self.successes += 1
@@ -87,9 +87,6 @@ class HillClimb(Method[HillClimbSettings]):
 
     def best(self, count: int) -> list[Player]:
         return [self.champion]
-
-    def teacher(self) -> Player | None:
-        return self.named.get(self.settings.foil)
 
     def save(self) -> Data:
         return {

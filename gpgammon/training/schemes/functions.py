@@ -18,6 +18,9 @@ class FunctionScheme(Generational):
         super().__init__(settings, teacher)
         self.name, self.options, self.generation = name, options, 0
 
+    def asks_for_teacher(self) -> bool:
+        return "teacher" in find_part("scheme", self.name).keywords
+
     def rate_all(self, referee: Referee) -> None:
         part, play = find_part("scheme", self.name), play_for(referee, self.settings.games)
         offered = {"play": play, "rng": referee.rng, "generation": self.generation, "teacher": self.teacher}
