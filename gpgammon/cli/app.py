@@ -2,33 +2,36 @@
 
 import re
 import sys
-from typing import Annotated
+from importlib import import_module
+from itertools import chain
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from gpgammon.cli import (
-    benchmark,
-    calibrate,
-    compare,
-    evolve,
-    fit,
-    hint,
-    inspect,
-    play,
-    plot,
-    prune,
-    rate,
-    review,
-    serve,
-    show,
-    study,
-    sweep,
-    web,
-)
+from gpgammon.cli.running import ListingPresets
 from gpgammon.errors import GpgammonError
 from gpgammon.version import __version__
 
+# Each command is the function of its name in the module of its name, unless another module is given.
+_GROUPS = {
+    "Evolve a player": ["evolve", "evolve.resume", "sweep", "fit", "prune"],
+    "Read it": ["show", "inspect", "show.players"],
+    "Measure it": ["compare", "plot", "rate", "calibrate", "study", "benchmark"],
+    "Use it at the board": ["hint", "play", "web", "review", "serve"],
+}
+
+
+class _Grouped(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, entries in _GROUPS.items():
+            names = [entry.rpartition(".")[2] for entry in entries]
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(9), self.commands[name].get_short_help_str(200)) for name in names])
+
+
 app = typer.Typer(
+    cls=_Grouped,
     help="Evolve readable backgammon players by genetic programming.\n\n"
     "A PLAYER is a built-in name (see: gpgammon players), a .json or .lisp file, or a run folder.",
     add_completion=False,
@@ -37,28 +40,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    evolve.evolve,
-    evolve.resume,
-    sweep.sweep,
-    fit.fit,
-    compare.compare,
-    show.show,
-    show.players,
-    inspect.inspect,
-    prune.prune,
-    plot.plot,
-    hint.hint,
-    play.play,
-    web.web,
-    review.review,
-    rate.rate,
-    calibrate.calibrate,
-    serve.serve,
-    benchmark.benchmark,
-):
-    app.command()(command)
-app.add_typer(study.app, name="study")
+for entry in chain(*_GROUPS.values()):
+    command = getattr(import_module(f"gpgammon.cli.{entry.partition('.')[0]}"), entry.rpartition(".")[2])
+    if isinstance(command, typer.Typer):
+        app.add_typer(command, name=entry)
+    else:
+        app.command(cls=ListingPresets if entry == "evolve" else None)(command)
 
 
 def _print_version(wanted: bool) -> None:

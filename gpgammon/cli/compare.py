@@ -40,7 +40,7 @@ def compare(
     ] = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
-    """Play players against an opponent, in pairs of games with the same dice."""
+    """Play players against an opponent, on paired dice."""
     prepare(primitives)
     from dataclasses import asdict
 

@@ -72,7 +72,7 @@ def resume(
     cluster_wait: ClusterWait = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
-    """Go on with a run or a sweep that stopped, or extend a run that finished."""
+    """Go on with a run or a sweep, or extend a run that finished."""
     prepare(primitives)
     from gpgammon.experiment.folder import SWEEP
 
@@ -122,7 +122,7 @@ def _verdict(run: "Run") -> str:
 def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
     from gpgammon.experiment.folder import FRONT, read_front
     from gpgammon.gp.text.stages import excerpt
-    from gpgammon.players.description import describe
+    from gpgammon.players.description import describe, origin
     from gpgammon.players.trees import TreePlayer, simplified, stages_of
 
     say()
@@ -132,13 +132,14 @@ def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
         say()
     work = f"{run.games:,} games" if run.result else f"{run.generations:,} generations"
     say(f"The champion is {describe(run.champion)}, from {work} in {run.seconds:,.0f} s.")
+    say("\n".join(origin(run.champion)))
     say(_verdict(run), "bold")
     if front := read_front(run.folder):
         say(f"\nThe best of each size, in {run.folder / FRONT}:\n")
         rows = ((file.name, f"{r['win_rate']:.1%}", percent_range((r["low"], r["high"]))) for file, r in front)
         say_table(("player", "wins", "95% interval"), rows)
     say("\nNext:")
-    games = [("compare", run.folder, "gp-best"), ("play", run.folder)] if run.result else []
+    games = [("inspect", run.folder), ("compare", run.folder, "td-large"), ("play", run.folder)] if run.result else []
     for words in (("show", run.folder, *["--simplify"] * is_tree), *games):
         say("  " + command_line(*words, primitives=primitives))
 

@@ -17,7 +17,9 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Picture = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")]
 PrimitivesFiles = Annotated[
     list[Path] | None,
-    typer.Option("--primitives", "--parts", metavar="FILE.py", help="Run this file of your own primitives or parts."),
+    typer.Option(
+        "--primitives", "--parts", metavar="FILE", help="Your own primitives or parts (.py), or features (.lisp)."
+    ),
 ]
 MaxGames = Annotated[int | None, typer.Option(min=1, metavar="N", help="A run's total budget of training games.")]
 Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Do the work on this Dask scheduler.")]

@@ -25,7 +25,7 @@ def prune(
     workers: Workers = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
-    """Trade size for strength: save smaller and smaller versions of a tree, and measure each."""
+    """Save smaller and smaller versions of a tree, and measure each."""
     prepare(primitives)
     from gpgammon.analysis.pruning import trees as pruning
     from gpgammon.analysis.strength.front import FRONT_COLUMNS, write_front

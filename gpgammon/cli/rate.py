@@ -19,7 +19,7 @@ def rate(
     as_json: Json = False,
     primitives: PrimitivesFiles = None,
 ) -> None:
-    """Measure the equity that players lose on each decision, as GNU Backgammon judges it."""
+    """Measure players' errors, as GNU Backgammon judges them."""
     prepare(primitives)
     from gpgammon.analysis.strength import rating
     from gpgammon.engine import Arena

@@ -6,12 +6,27 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from gpgammon.cli.terminal import command_line, prepare, say
 
-_PRESETS = ", ".join(sorted(path.stem for path in (Path(__file__).parents[1] / "experiment/presets").glob("*.toml")))
+_PRESETS = Path(__file__).parents[1] / "experiment/presets"
+MAIN_PRESETS = ["quick", "playbook", "genes", "paper", "knockout", "td"]
 
-Config = Annotated[str, typer.Argument(metavar="[PRESET | CONFIG.toml]", help=f"Presets: {_PRESETS}.")]
+Config = Annotated[
+    str, typer.Argument(metavar="[PRESET | CONFIG.toml]", help="A config, or a preset: evolve --help lists them.")
+]
+
+
+class ListingPresets(TyperCommand):
+    """Its help ends with the first line of each preset's file."""
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        lines = {path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ") for path in _PRESETS.glob("*.toml")}
+        others = sorted(lines.keys() - MAIN_PRESETS)
+        for title, names in (("Main presets", MAIN_PRESETS), ("Other presets", others)):
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(max(map(len, lines))), lines[name]) for name in names])
 
 
 def read_overrides(config: str, assignments: list[str] | None, files: list[Path] | None) -> dict[str, Any]:

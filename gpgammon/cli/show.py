@@ -1,6 +1,8 @@
 """`show` and `players`."""
 
+import re
 from enum import StrEnum
+from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,6 +13,22 @@ from gpgammon.cli.terminal import prepare, say, say_formula, say_table
 
 if TYPE_CHECKING:
     from gpgammon.players.player import Player
+
+# The players that a newcomer wants, and those that are neither a tree nor a network.
+_FIRST = {
+    "gp-page": "a playbook on one page",
+    "gp-staged": "the strongest tree",
+    "gp-paper": "the paper's method",
+    "td-large": "the strongest network",
+    "pubeval": "the usual yardstick",
+}
+_UNUSUAL = {
+    "gp-chances": "formulas for the chances",
+    "gp-count": "a race count for the cube",
+    "random": "any legal play",
+    "first": "the first legal play",
+}
+_TERMINALS = {"written by people": "by people", "evolved": "evolved"}
 
 
 class Format(StrEnum):
@@ -34,22 +52,21 @@ def show(
     picture: Picture = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
-    """Print a player: a tree as a formula, a playbook or code, a network in summary, a race count as its card."""
+    """Print a player and its lineage. A tree can be a formula, a playbook or code."""
     prepare(primitives)
     from gpgammon.analysis.figures import check_picture_path, save_picture
     from gpgammon.exports.graphs import draw_stages
     from gpgammon.exports.text import formula
     from gpgammon.players.chance_formulas import ChancesPlayer
-    from gpgammon.players.description import describe
+    from gpgammon.players.description import describe, origin
     from gpgammon.players.loading import load_player
     from gpgammon.players.race_counts import race_count
     from gpgammon.players.trees import TreePlayer, as_tree, simplified, stages_of
 
     check_picture_path(picture)
     if (count := race_count(name)) and form in (Format.INFIX, Format.PLAYBOOK) and not picture:
-        say(f"{count.name}: {describe(count)}.")
-        say(f"It learned from {count.learned_from}.\n" if count.learned_from else "")
-        say(count.card())
+        _summarise(count)
+        say(f"\n{count.card()}")
         return
     player = count or load_player(name)
     if not isinstance(player, TreePlayer | ChancesPlayer) and form in (Format.INFIX, Format.TREE) and not picture:
@@ -63,34 +80,51 @@ def show(
                 save_picture(draw_stages(stages_of(player)), picture)
     if form in (Format.INFIX, Format.THEMES):
         say(f"# {player.name}: {describe(player)}{'; simplified' * simplify}", "bright_black")
-        if player.learned_from:
-            say(f"# learned from {' '.join(player.learned_from.split())}", "bright_black")
+        for line in origin(player):
+            say(fill(line, 80, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False), "bright_black")
         say()
     (say_formula if form in (Format.INFIX, Format.TREE, Format.THEMES) else print)(formula(player, form.value))
 
 
 def players() -> None:
-    """List the built-in players, with their strength."""
+    """List the built-in players, their strength and their teachers."""
     prepare()
-    from gpgammon.players.description import describe
     from gpgammon.players.loading import built_in_names, load_player
     from gpgammon.players.strengths import YARDSTICK, strength_of
+
+    rows, games = {}, []
+    for name in built_in_names():
+        if name == "gnubg":
+            rows[name] = name, "-", "GNU Backgammon, an extra", "-", "its own training"
+            continue
+        player, strength = load_player(name), strength_of(name)
+        games += [strength.games] if strength else []
+        what = _FIRST.get(name) or _UNUSUAL.get(name) or _kind_and_size(player)
+        kinds = [_TERMINALS[kind] for kind in player.lineage.terminals if kind in _TERMINALS]
+        terminals = ", ".join(kinds) or ("bare" if player.lineage.terminals else "-")
+        rows[name] = name, f"{strength.win_rate:.1%}" if strength else "-", what, terminals, _parents(player)
+    ordered = [*(rows.pop(name) for name in _FIRST), (), *rows.values()]
+    say_table(("name", "wins", "what it is", "terminals", "learned from"), ordered, left=(0, 2, 3, 4), width=100)
+    say(f"\nWins are against {YARDSTICK}, in at least {min(games):,} games each. show NAME gives a whole lineage.")
+    say("Despite its name, gp-best is not the strongest tree: it is the default of hint and play.")
+
+
+def _kind_and_size(player: "Player") -> str:
     from gpgammon.players.trees import TreePlayer
 
-    loaded = [load_player(name) for name in built_in_names() if name != "gnubg"]
-    known = {player.name: strength for player in loaded if (strength := strength_of(player.name))}
-    wins = {name: f"{strength.win_rate:.1%}" for name, strength in known.items()}
-    rows = [(each.name, wins.get(each.name, "-"), describe(each), each.learned_from or "-") for each in loaded]
-    rows.append(("gnubg", "-", "GNU Backgammon (needs the extra); gnubg:1 looks ahead", "its own training"))
-    say_table(("name", "wins", "what it is", "learned from"), rows, left=(0, 2, 3))
-    trees = [player.name for player in loaded if isinstance(player, TreePlayer) and player.name in known]
-    strongest, games = max(trees, key=lambda name: known[name].win_rate), min(each.games for each in known.values())
-    say(f"\nWins are against {YARDSTICK}, in at least {games:,} games each. The strongest tree is {strongest}.")
-    say("Despite its name, gp-best is not: it is only the default of hint and play.")
+    return f"tree, {player.size:,} nodes" if isinstance(player, TreePlayer) else f"network, {player.size:,} weights"
+
+
+def _parents(player: "Player") -> str:
+    """Its label, without what its teachers learned from in turn."""
+    label, changes = player.learned_from or "-", 1
+    while changes:
+        label, changes = re.subn(r" \([^()]*\)", "", label)
+    return label
 
 
 def _summarise(player: "Player") -> None:
-    from gpgammon.players.description import describe
+    from gpgammon.players.description import describe, origin
     from gpgammon.players.networks import NeuralPlayer
     from gpgammon.training.learning.evolution_strategy import numbers_of
 
@@ -98,5 +132,5 @@ def _summarise(player: "Player") -> None:
     if isinstance(player, NeuralPlayer):
         weights = numbers_of(player)[0]
         say(f"Its weights run from {weights.min():.3g} to {weights.max():.3g}, RMS {(weights**2).mean() ** 0.5:.3g}.")
-    if player.learned_from:
-        say(f"It learned from {player.learned_from}.")
+    for line in origin(player):
+        say(line)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gpgammon.analysis.studies.papers import Study
     from gpgammon.players.player import Player
 
-app = typer.Typer(help="Repeat an analysis from the papers. Each writes a plot and a CSV file.", no_args_is_help=True)
+study = typer.Typer(help="Repeat an analysis from the papers. Each writes a plot and a CSV file.", no_args_is_help=True)
 
 Subjects = Annotated[
     list[str],
@@ -31,7 +31,7 @@ Out = Annotated[
 Champions = Annotated[int, typer.Option(min=1, max=100, metavar="N", help="How many of a run's champions to take.")]
 
 
-@app.command()
+@study.command()
 def grid(
     subjects: Subjects,
     champions: Champions = 12,
@@ -51,7 +51,7 @@ def grid(
     _finish(lambda: champion_grid(players, games, seed, Arena(workers)), files)
 
 
-@app.command()
+@study.command()
 def ranks(
     subject: Annotated[str, typer.Argument(metavar="RUN | PLAYER", help=PLAYER_HELP, show_default=False)],
     population: Annotated[int, typer.Option(min=2, max=1000, metavar="N", help="Members of the round robin.")] = 30,
@@ -77,7 +77,7 @@ def ranks(
     _finish(lambda: newcomer_ranks(ranks_of_newcomers(*evolving), population), files)
 
 
-@app.command()
+@study.command()
 def bearoff(
     subjects: Subjects,
     champions: Champions = 12,
@@ -95,7 +95,7 @@ def bearoff(
     _finish(lambda: bear_off_trial(players, games, seed, Arena(workers)), files)
 
 
-@app.command()
+@study.command()
 def distance(
     subjects: Subjects,
     champions: Champions = 3,
@@ -116,7 +116,7 @@ def distance(
     _finish(lambda: challenger_distance(players, challengers, reach, seed, Arena(workers)), files)
 
 
-@app.command()
+@study.command()
 def spread(
     subjects: Subjects,
     champions: Champions = 1,
@@ -136,7 +136,7 @@ def spread(
 
 
 def _begin(
-    subjects: list[str], champions: int, out: Path | None, study: str, primitives: list[Path] | None
+    subjects: list[str], champions: int, out: Path | None, name: str, primitives: list[Path] | None
 ) -> tuple[list["Player"], list[Path]]:
     prepare(primitives)
     from gpgammon._util.outputs import PICTURE, check_output, table
@@ -144,10 +144,10 @@ def _begin(
     from gpgammon.experiment.folder import read_snapshots
     from gpgammon.players.loading import load_player
 
-    stem = str(out or study).removesuffix(".png").removesuffix(".csv")
+    stem = str(out or name).removesuffix(".png").removesuffix(".csv")
     files = [Path(stem + suffix) for suffix in (".png", ".csv")]
     check_output(files[0], PICTURE)
-    check_output(files[1], table(COLUMNS[study]))
+    check_output(files[1], table(COLUMNS[name]))
     snapshots = read_snapshots(Path(subjects[0]), champions) if len(subjects) == 1 else []
     return snapshots or [load_player(subject) for subject in subjects], files
 
@@ -157,11 +157,11 @@ def _finish(run: Callable[[], "Study"], files: list[Path]) -> None:
     from gpgammon.experiment.folder import write_table
 
     with working("Studying"):
-        study = run()
-    write_table(files[1], study.rows)
+        found = run()
+    write_table(files[1], found.rows)
     with picture(10, 4.8) as figure:
-        study.draw(figure)
+        found.draw(figure)
     save_picture(figure, files[0])
-    for finding in study.findings:
+    for finding in found.findings:
         say(finding)
     say(f"Wrote {files[0]} and {files[1]}.")

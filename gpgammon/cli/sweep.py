@@ -34,7 +34,7 @@ def sweep(
     cluster_wait: ClusterWait = None,
     primitives: PrimitivesFiles = None,
 ) -> None:
-    """Compare settings over several seeds, and say which differences are real."""
+    """Compare settings over several seeds, and test the differences."""
     settings = read_overrides(config, assignments, primitives)
     from gpgammon.experiment import sweeps
 

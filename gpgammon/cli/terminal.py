@@ -78,7 +78,9 @@ def say_json(data: Any) -> None:
     print(json.dumps(data, indent=2, allow_nan=False))
 
 
-def say_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], left: Sequence[int] = (0,)) -> None:
+def say_table(
+    columns: Sequence[str], rows: Iterable[Sequence[Any]], left: Sequence[int] = (0,), width: int | None = None
+) -> None:
     """The columns in `left` hold words, and may wrap. The rest hold figures."""
     from rich import box
     from rich.table import Table
@@ -92,7 +94,7 @@ def say_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], left: Seque
         )
     for row in rows:
         table.add_row(*(cell if isinstance(cell, Text) else Text(printable(cell)) for cell in row))
-    console().print(table)
+    console().print(table, width=width)
 
 
 def percent_range(interval: Sequence[float]) -> str:
@@ -136,7 +138,11 @@ def prepare(primitives: Sequence[Path] | None = None) -> list[str]:
     from gpgammon._util.own_code import CodeFile
     from gpgammon.training.registry import run_own_file
 
-    return [name for path in primitives if (name := run_own_file(CodeFile.read(path, "primitives or parts"))[1])]
+    names = (
+        str(path) if path.suffix.lower() == ".lisp" else run_own_file(CodeFile.read(path, "primitives or parts"))[1]
+        for path in primitives
+    )
+    return [name for name in names if name]
 
 
 def heat(value: float) -> str:
