@@ -84,9 +84,6 @@ class ChancesSearch(Method[ChancesSettings]):
     def teacher(self) -> Player:
         return self.named[self.settings.teacher]
 
-    def sources(self) -> list[str]:
-        return [self.teacher().learned_from or "a teacher of unknown origin"]
-
     def begin(self, rng: Random) -> None:
         """Every tree starts as the constant 0, which is even odds."""
 

@@ -18,7 +18,7 @@ from gpgammon.players.count_rules import MAX_ADJUSTMENTS, CountRules
 from gpgammon.players.counts import RaceCount
 from gpgammon.players.player import Player
 from gpgammon.players.race_counts import PUBLISHED
-from gpgammon.training.method import Data, Measurement, Method, Setup, derive_seed, describe_teacher
+from gpgammon.training.method import Data, Measurement, Method, Setup, derive_seed
 from gpgammon.training.races.breeding import crossed, mutated, random_count
 from gpgammon.training.races.fitness import Fitted, RaceCases
 from gpgammon.training.races.samples import LONG_RACE_PIPS, Races, self_play_races
@@ -113,8 +113,7 @@ class CountSearch(Method[CountSettings]):
         return Measurement(figures, sentence, files={"card.txt": champion.card() + "\n"})
 
     def sources(self) -> list[str]:
-        judge = describe_teacher(self.named[self.settings.judge])
-        return [f"races from self-play, valued by the bear-off database and {judge}"]
+        return ["the bear-off database"]
 
     def save(self) -> Data:
         return {"population": [[loss, rules.model_dump(mode="json")] for loss, rules in self.population]}
