@@ -1,13 +1,16 @@
 """Cube rules: whatever says when to double and when to take, for money."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpgammon.cube.janowski import Equities, equities
+from gpgammon.cube.last_rolls import solved_equities
+from gpgammon.cube.reports import DATABASE, is_exact, reported_chances, uses_database, uses_solution
 from gpgammon.cube.state import Cube
+from gpgammon.players.bearoff import homes_of
 from gpgammon.players.chances import Chances, chances_of, require_chances
 from gpgammon.players.counts import RaceCount
 from gpgammon.players.player import Player
@@ -24,10 +27,12 @@ class CubeDecision:
         double: Whether the side on roll should double.
         take: Whether the other side should take, if it does.
         owned: Whether the side on roll owns the cube. If not, the cube is in the centre.
-        rule: The name of the rule that decided.
+        rule: The name of the rule that decided, or "the bear-off database".
         chances: The roller's chances. This and the equities are None for a rule that does not know them.
         no_double: The equity if it does not double.
         double_take: The equity if it doubles and the other side takes.
+        exact: Whether the chances and equities follow from the rules of the game, with no estimate.
+        may_double: False if the other side owns the cube, or it is at its limit. There are then no equities.
 
     Example:
         >>> from gpgammon import Position, cube_decision
@@ -42,10 +47,14 @@ class CubeDecision:
     chances: Chances | None = None
     no_double: float | None = None
     double_take: float | None = None
+    exact: bool = False
+    may_double: bool = True
 
     @property
     def verdict(self) -> str:
         """The decision in a player's words, such as "Double, take" or "Too good to redouble, pass"."""
+        if not self.may_double:
+            return "Cannot double"
         verb = "redouble" if self.owned else "double"
         action = verb if self.double else f"no {verb}" if self.take or not self.chances else f"too good to {verb}"
         return f"{action.capitalize()}, {'take' if self.take else 'pass'}"
@@ -72,6 +81,13 @@ class CubeRule(ABC):
         """The answer for one position, with a cube in the centre or on the roller's side."""
         double, redouble, take = (bool(each[0]) for each in self.actions(board_of(position)[None]))
         return CubeDecision(redouble if owned else double, take, owned, self.name)
+
+    def advice(self, position: Position, cube: Cube) -> CubeDecision:
+        """The answer for one position with any cube, whose seat 0 is the side on roll."""
+        choice = self.decide(position, cube.owner == 0)
+        if cube.may_double(0):
+            return choice
+        return replace(choice, double=False, no_double=None, double_take=None, may_double=False)
 
     def doubles(self, position: Position, cube: Cube, seat: int) -> bool:
         """Whether the seat that is on roll may double, and would."""
@@ -103,27 +119,45 @@ class CountRule(CubeRule):
 
 
 class ChancesRule(CubeRule):
-    """A player's chances, put through Janowski's model."""
+    """A player's own chances, put through Janowski's model."""
 
     def __init__(self, player: Player) -> None:
         require_chances(player)
         self.player, self.name = player, player.name
 
     def actions(self, boards: np.ndarray) -> CubeActions:
-        return best_actions(equities(chances_of(self.player, boards), boards))
+        return _best_actions(self._judged(boards)[1])
 
     def decide(self, position: Position, owned: bool = False) -> CubeDecision:
-        boards = board_of(position)[None]
-        chances = chances_of(self.player, boards)
-        worth = equities(chances, boards)
-        double, redouble, take = (bool(each[0]) for each in best_actions(worth))
+        chances, worth = self._judged(board_of(position)[None])
+        double, redouble, take = (bool(each[0]) for each in _best_actions(worth))
         no_double = float((worth.owned if owned else worth.centred)[0])
         numbers = Chances(*chances[0].tolist()), no_double, float(worth.taken[0])
         return CubeDecision(redouble if owned else double, take, owned, self.name, *numbers)
 
+    def _judged(self, boards: np.ndarray) -> tuple[np.ndarray, Equities]:
+        chances = chances_of(self.player, boards)
+        return chances, equities(chances, boards)
 
-def best_actions(worth: Equities) -> CubeActions:
-    """The actions that these equities call for."""
+
+class JudgeRule(ChancesRule):
+    """The same with the chances that are reported, and with the solved equities where those are used."""
+
+    def decide(self, position: Position, owned: bool = False) -> CubeDecision:
+        boards = board_of(position)[None]
+        name = DATABASE if uses_database(self.player, boards)[0] else self.name
+        return replace(super().decide(position, owned), rule=name, exact=bool(is_exact(self.player, boards)[0]))
+
+    def _judged(self, boards: np.ndarray) -> tuple[np.ndarray, Equities]:
+        chances = reported_chances(self.player, boards)
+        worth = np.array(equities(chances, boards))
+        if (solved := uses_solution(self.player, boards)).any():
+            _, centred, owned, given = solved_equities(homes_of(boards[solved])[1])
+            worth[:, solved] = centred, owned, 2 * given
+        return chances, Equities(*worth)
+
+
+def _best_actions(worth: Equities) -> CubeActions:
     # A sure win is worth a point either way, and a double ends it sooner.
     doubled = np.minimum(worth.taken, 1) + 1e-9
     return CubeActions(doubled > worth.centred, doubled > worth.owned, worth.taken < 1)

@@ -10,7 +10,8 @@ from math import comb
 
 import numpy as np
 
-from gpgammon.engine import CHECKERS, to_counts
+from gpgammon.engine import CHECKERS, OFF, SIDE_CELLS, from_counts, legal_plays, to_counts
+from gpgammon.engine import ROLLS as ENGINE_ROLLS
 
 HOME_POINTS = 6
 # Fifteen checkers on the 6-point take 30 rolls of 2-1.
@@ -34,6 +35,20 @@ def all_homes() -> np.ndarray:
     return np.asarray(homes[np.argsort(home_index(homes))])
 
 
+def pips_of(homes: np.ndarray) -> np.ndarray:
+    """The pip count of each home board."""
+    return np.asarray(homes @ np.arange(1, HOME_POINTS + 1))
+
+
+def plays_at_home(homes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The home boards that each can leave with each of the engine's rolls, and where each roll's begin among them."""
+    counts = np.zeros((len(homes), 2, SIDE_CELLS), np.int64)
+    counts[:, 0, 1 : HOME_POINTS + 1], counts[:, 1, 1] = homes, 1
+    counts[..., OFF] = CHECKERS - counts.sum(axis=-1)
+    plays = legal_plays(from_counts(counts).repeat(len(ENGINE_ROLLS), axis=0), np.tile(ENGINE_ROLLS, (len(homes), 1)))
+    return homes_of(plays.boards)[1][:, 0], plays.bounds
+
+
 def rolls_needed(homes: np.ndarray) -> np.ndarray:
     """The chance that each home board is borne off in exactly 0, 1, ... `MAX_ROLLS` rolls.
 
@@ -53,8 +68,13 @@ def rolls_needed(homes: np.ndarray) -> np.ndarray:
 
 def roller_wins(roller: np.ndarray, other: np.ndarray) -> np.ndarray:
     """The chance that the side on roll is off first. Both are home boards, as for `rolls_needed`."""
-    at_least = np.cumsum(rolls_needed(other)[..., ::-1], axis=-1)[..., ::-1]
-    return np.asarray((rolls_needed(roller) * at_least).sum(axis=-1))
+    return _is_first(rolls_needed(roller), rolls_needed(other))
+
+
+def gammon_chances(roller: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The chances that the side on roll wins a gammon and loses one, if the loser plays to get a checker off."""
+    own_first, others_first = _tables(CHECKERS - 1)[0][home_index(np.array([roller, other]))]
+    return _is_first(rolls_needed(roller), others_first), 1 - _is_first(own_first, rolls_needed(other))
 
 
 def after_each_roll(indices: np.ndarray) -> np.ndarray:
@@ -67,6 +87,11 @@ def homes_of(boards: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     counts = to_counts(boards)
     both_home = np.asarray(~counts[..., HOME_POINTS + 1 :].any(axis=(-2, -1)))
     return both_home, counts[both_home][..., 1 : HOME_POINTS + 1]
+
+
+def _is_first(roller: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Given the chances of each number of rolls for both: that the side on roll needs no more than the other."""
+    return np.asarray((roller * np.cumsum(other[..., ::-1], axis=-1)[..., ::-1]).sum(axis=-1))
 
 
 def _after_one_die(homes: np.ndarray) -> np.ndarray:
@@ -85,12 +110,12 @@ def _after_one_die(homes: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _tables() -> tuple[np.ndarray, np.ndarray]:
-    """For every home board: `rolls_needed`, and `after_each_roll`."""
+def _tables(left: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """For every home board: `rolls_needed`, and `after_each_roll`. The goal is to have only `left` checkers."""
     homes = all_homes()
-    after, pips = _after_one_die(homes), homes @ np.arange(1, HOME_POINTS + 1)
+    after, pips = _after_one_die(homes), pips_of(homes)
     chances, mean = np.zeros((len(homes), MAX_ROLLS + 1)), np.zeros(len(homes))
-    chances[0, 0] = 1
+    chances[:, 0] = is_done = homes.sum(axis=1) <= left
     # The best board that 1 to 4 moves of one die can leave: by moves less one, die and board.
     best = np.zeros((4, 6, len(homes)), np.int64)
     played = np.zeros((len(homes), len(ROLLS)), np.int32)
@@ -100,7 +125,7 @@ def _tables() -> tuple[np.ndarray, np.ndarray]:
 
     # Every move leads to fewer pips, so all that a board depends on is known by its turn.
     for total in range(1, pips.max() + 1):
-        rows = np.flatnonzero(pips == total)
+        rows = np.flatnonzero((pips == total) & ~is_done)
         for moves, die in np.ndindex(4, 6):
             options = after[die, rows]
             best[moves, die, rows] = quickest(best[moves - 1, die, options] if moves else options)

@@ -4,18 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import Arena, Meter, Pairing, is_race, is_won, swap_sides, to_counts
+from gpgammon.engine import ROLL_CHANCES, ROLLS, Arena, Meter, Pairing, is_race, is_won, swap_sides, to_counts
 from gpgammon.errors import GpgammonError
 from gpgammon.players.activation import forward, inputs_of
 from gpgammon.players.chance_arrays import consistent, for_other_side, points_of
 from gpgammon.players.chance_formulas import ChancesPlayer
+from gpgammon.players.defaults import DEFAULT_JUDGE
 from gpgammon.players.lookahead import LookaheadPlayer
 from gpgammon.players.networks import NetworkPlayer
 from gpgammon.players.outside import Gnubg
 from gpgammon.players.player import Player, lowered
 
-_ROLLS = np.array([(high, low) for high in range(1, 7) for low in range(1, high + 1)])
-_ROLL_CHANCES = np.where(_ROLLS[:, 0] == _ROLLS[:, 1], 1, 2) / 36
 _BOARDS_AT_ONCE = 1024
 
 
@@ -60,12 +59,12 @@ def require_chances(player: Player) -> None:
     if not knows_chances(player):
         raise GpgammonError(
             f"{player.name} does not know its chances, since its scores only rank plays. "
-            "gp-chances, td-terminals and gnubg do"
+            f"{DEFAULT_JUDGE}, gp-chances and gnubg do"
         )
 
 
 def chances_of(player: Player, boards: np.ndarray) -> np.ndarray:
-    """A player's chances for the side on roll, which comes first in each board. They are always consistent."""
+    """A player's own estimates for the side on roll, which comes first in each board. They are always consistent."""
     require_chances(player)
     parts = np.array_split(boards, 1 + len(boards) // _BOARDS_AT_ONCE)
     return consistent(np.concatenate([_estimates(player, part) for part in parts]), boards)
@@ -92,10 +91,10 @@ def _looking_ahead(network: NetworkPlayer, boards: np.ndarray, plies: int) -> np
     if not plies:
         return chances_of(network, boards)
     chances, goes_on = np.zeros((len(boards), 5)), ~(is_won(boards) | is_won(swap_sides(boards)))
-    starts = np.repeat(boards[goes_on], len(_ROLLS), axis=0)
+    starts = np.repeat(boards[goes_on], len(ROLLS), axis=0)
     if len(starts):
-        pairing, rolls = Pairing(lowered(network), lowered(network), len(starts), 0), np.tile(_ROLLS, (sum(goes_on), 1))
+        pairing, rolls = Pairing(lowered(network), lowered(network), len(starts), 0), np.tile(ROLLS, (sum(goes_on), 1))
         played = Arena(1, meter=Meter()).play_from(pairing, starts, np.zeros(len(starts)), rolls, plies=1, log_plies=1)
         later = for_other_side(_looking_ahead(network, swap_sides(played.log[:, 0]), plies - 1))
-        chances[goes_on] = _ROLL_CHANCES @ later.reshape(-1, len(_ROLLS), 5)
+        chances[goes_on] = ROLL_CHANCES @ later.reshape(-1, len(ROLLS), 5)
     return consistent(chances, boards)

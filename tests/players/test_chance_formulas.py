@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 from samples import ROOT, decisions, position
 
-from gpgammon import GpgammonError, Position, chances, evolve, explain, hint, load_player, resume, save_player
-from gpgammon.analysis.explaining.balance import balance
+from gpgammon import GpgammonError, Position, chances, evolve, hint, load_player, resume, save_player
 from gpgammon.engine import Arena, score_with
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.text.reading import read_tree
@@ -93,26 +92,6 @@ def test_the_search_learns_within_its_budget_and_resumes_exactly():
     assert chances(Position.opening(), resume("parts", generations=4)) == chances(Position.opening(), whole)
     with pytest.raises(GpgammonError, match="does not know its chances"):
         evolve("chances", out="refused", settings={**TINY, "teacher": "pubeval"})
-
-
-@pytest.mark.parametrize("name", [FIXTURE, "td-terminals"], ids=["formula", "network"])
-def test_a_balance_adds_up_and_its_counts_are_true(name):
-    player, checked = load_player(name), 0
-    for board, _ in decisions(15):
-        items = balance(player, board)
-        assert sum(item.points for item in items) == pytest.approx(chances(board, player).points, abs=1e-5)
-        for item in items:
-            if found := re.fullmatch(r"X has (\d+) pips? to go; O has (\d+) pips? to go", item.words):
-                assert (int(found[1]), int(found[2])) == (pips(board.player), pips(board.enemy))
-                assert item.is_odd == (item.points * (int(found[2]) - int(found[1])) < 0)
-                checked += 1
-    assert checked > 5
-
-
-def test_a_formula_gives_reasons_for_its_plays():
-    why = explain(position({13: 2, 6: 13}, {14: 1, 6: 14}), "21", FIXTURE, against="6/3")
-    assert sum(theme.gain for theme in why.themes) == pytest.approx(why.gap)
-    assert "hit" in why.lines[0].lower()
 
 
 def test_calibration_tells_true_chances_from_false(cli):

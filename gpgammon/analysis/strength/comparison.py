@@ -117,7 +117,7 @@ def compare(
         ties: Which of equal plays is made: "first" or "random".
         cube: Whether to play for money with the doubling cube. Naming either rule turns it on too.
         cube_rule: Who turns the player's cube: a player that knows its chances, or "never" for one that never doubles
-            and always takes. By default the player itself, or `td-terminals` if it does not know its chances.
+            and always takes. By default the player itself, or `td-large` if it does not know its chances.
         against_cube_rule: The same for the opponent.
 
     Returns:

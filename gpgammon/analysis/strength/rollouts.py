@@ -7,10 +7,11 @@ import numpy as np
 
 from gpgammon._util.arguments import arena_for, check_match, check_range
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.explaining.hints import Play, hint, read_decision
+from gpgammon.analysis.explaining.hints import Play, own_plays, read_decision
 from gpgammon.analysis.strength.statistics import Interval, mean_interval, wilson_interval
 from gpgammon.engine import JOB_GAMES, Arena, Pairing, points_lost
 from gpgammon.players.chance_formulas import ChancesPlayer
+from gpgammon.players.defaults import DEFAULT_PLAYER
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.player import Player, lowered
 from gpgammon.position import Dice, Position, board_of
@@ -75,7 +76,7 @@ class Rollouts(list[Rollout]):
 def rollout(
     position: Position | str,
     dice: Dice | str | None = None,
-    player: PlayerLike = "gp-best",
+    player: PlayerLike = DEFAULT_PLAYER,
     *,
     plays: int = 4,
     games: int | None = None,
@@ -110,7 +111,7 @@ def rollout(
     check_match(games, seed)
     check_range("games", games, 2, MAX_GAMES)
     check_range("plays", plays, 1, MAX_PLAYS)
-    return roll_out(hint(position, dice, player)[:plays], player, games, seed, arena_for(workers))
+    return roll_out(own_plays(position, dice, player)[:plays], player, games, seed, arena_for(workers))
 
 
 def default_games(player: Player) -> int:
