@@ -72,8 +72,6 @@ def compare(
         from gpgammon.analysis.strength.league import draw_league, play_league
 
         players += [load_player(against)] if against and against not in names else []
-        if len(players) < 2:
-            raise GpgammonError("a league needs at least two players")
         with working("Playing", games * len(players) * (len(players) - 1) // 2):
             table = play_league(players, games, seed, arena)
         _show_league(table, as_json)

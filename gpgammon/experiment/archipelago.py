@@ -1,7 +1,7 @@
 """All the islands of a run: in this process, or with their states travelling to an executor."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from gpgammon.engine import METER, available_cores
 from gpgammon.experiment.executors import Executor
@@ -12,23 +12,10 @@ from gpgammon.training.method import Data
 R = TypeVar("R")
 
 
-class Archipelago(Protocol):
-    is_left_whole: bool  # whether a generation that is abandoned leaves the state as it was
-
-    def advance(self, generation: int, arrivals: list[list[Data]]) -> list[Report]: ...
-
-    def benchmark(self, generation: int) -> list[Benchmark]: ...
-
-    def first_island(self) -> Island:
-        """In this process, for what is done once at the end of a run."""
-
-    def states(self) -> list[str]: ...
-
-
 class LocalArchipelago:
     """Islands that take turns in this process, each playing its games on all the threads."""
 
-    is_left_whole = False
+    is_left_whole = False  # whether a generation that is abandoned leaves the state as it was
 
     def __init__(self, spec: RunSpec, states: list[str], threads: int, check: Callable[[], None]) -> None:
         self.islands = [
@@ -72,6 +59,7 @@ class RemoteArchipelago:
         return self._run(benchmark_island, generation, [[] for _ in self._seconds])
 
     def first_island(self) -> Island:
+        """In this process, for what is done once at the end of a run."""
         return Island(received(self.spec), 0, self._states[0], available_cores())
 
     def states(self) -> list[str]:
@@ -89,3 +77,6 @@ class RemoteArchipelago:
             results[order[place]] = result
             METER.games += result[1].games if function is advance_island else 0  # type: ignore[index]
         return [results[index] for index in sorted(results)]
+
+
+Archipelago = LocalArchipelago | RemoteArchipelago

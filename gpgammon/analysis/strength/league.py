@@ -81,13 +81,12 @@ def league(
         'pubeval'
     """
     check_match(games, seed)
-    seated = load_players(players)
-    if len(seated) < 2:
-        raise GpgammonError("a league needs at least two players")
-    return play_league(seated, games, seed, arena_for(workers, ties))
+    return play_league(load_players(players), games, seed, arena_for(workers, ties))
 
 
 def play_league(players: Sequence[Player], games: int, seed: int, arena: Arena) -> League:
+    if len(players) < 2:
+        raise GpgammonError("a league needs at least two players")
     rates, matches = np.full((len(players), len(players)), np.nan), []
     for row, column in combinations(range(len(players)), 2):
         match = play_match(players[row], players[column], games, seed, arena)

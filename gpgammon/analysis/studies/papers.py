@@ -23,7 +23,7 @@ _BEAR_OFF_SIDE = (2,) * 7 + (1,) + (0,) * 17
 _MOST_CYCLES = 20
 _RETEST_FACTOR = 10
 
-# Of each study's CSV file, by which an earlier one is known before it is replaced.
+# Of each study's CSV file. An earlier file is known by them before it is replaced.
 COLUMNS = {
     "grid": ("player", "opponent", "games", "win_rate", "low", "high"),
     "ranks": ("rank", "newcomers", "share", "low", "high"),
@@ -37,6 +37,10 @@ class Study(NamedTuple):
     rows: list[dict[str, Any]]
     draw: Callable[[Any], None]  # on a matplotlib figure
     findings: list[str]
+
+
+def _row(study: str, *cells: object) -> dict[str, Any]:
+    return dict(zip(COLUMNS[study], cells, strict=True))
 
 
 def champion_grid(players: Sequence[Player], games: int, seed: int, arena: Arena) -> Study:
@@ -61,17 +65,7 @@ def champion_grid(players: Sequence[Player], games: int, seed: int, arena: Arena
             findings.append(
                 f"Plateau test: in the second half, a champion wins {np.mean(late):.1%} ± {half:.1%} against {word}."
             )
-    rows = [
-        {
-            "player": m.player,
-            "opponent": m.opponent,
-            "games": games,
-            "win_rate": m.win_rate,
-            "low": m.win_rate_ci[0],
-            "high": m.win_rate_ci[1],
-        }
-        for m in league.matches
-    ]
+    rows = [_row("grid", m.player, m.opponent, games, m.win_rate, *m.win_rate_ci) for m in league.matches]
 
     def draw(figure: Any) -> None:
         grid, plateau = figure.subplots(1, 2)
@@ -119,7 +113,7 @@ def bear_off_trial(players: Sequence[Player], games: int, seed: int, arena: Aren
     for player in players:
         rolls = arena.play_from(Pairing(lowered(player), lowered(player), games, seed), boards, np.arange(games)).plies
         margin = Z * float(rolls.std()) / games**0.5
-        rows.append({"player": player.name, "games": games, "rolls": float(rolls.mean()), "margin": margin})
+        rows.append(_row("bearoff", player.name, games, float(rolls.mean()), margin))
 
     def draw(figure: Any) -> None:
         panel = figure.subplots()
@@ -145,15 +139,7 @@ def challenger_distance(players: Sequence[Player], challengers: int, reach: floa
                 neighbour = build(numbers + distance * rng.standard_normal(len(numbers)))
                 wins.append(play_match(neighbour, player, 8, int(rng.integers(2**62)), arena).win_rate)
             margin = Z * float(np.std(wins)) / challengers**0.5
-            rows.append(
-                {
-                    "player": player.name,
-                    "distance": distance,
-                    "games": 8 * challengers,
-                    "win_rate": float(np.mean(wins)),
-                    "margin": margin,
-                }
-            )
+            rows.append(_row("distance", player.name, distance, 8 * challengers, float(np.mean(wins)), margin))
 
     def draw(figure: Any) -> None:
         panel = figure.subplots()
@@ -194,15 +180,7 @@ def chance_spread(players: Sequence[Player], games: int, rollouts: int, seed: in
             # Rollouts add a variance of their own, which is known and taken out.
             variance = chances.var() - (chances * (1 - chances)).mean() / (rollouts - 1)
             open_games = float((np.abs(chances - 0.5) < 0.4).mean())
-            rows.append(
-                {
-                    "player": player.name,
-                    "ply": ply,
-                    "games": games,
-                    "spread": max(float(variance), 0) ** 0.5,
-                    "still_open": open_games,
-                }
-            )
+            rows.append(_row("spread", player.name, ply, games, max(float(variance), 0) ** 0.5, open_games))
 
     def draw(figure: Any) -> None:
         panels = figure.subplots(1, 2)
@@ -236,15 +214,7 @@ def newcomer_ranks(ranks: np.ndarray, population: int) -> Study:
     for rank in range(1, population + 1):
         # Newcomers are not played in pairs, so each is written twice to make it a sample of its own.
         low, high = win_interval(np.repeat(ranks == rank, 2))
-        rows.append(
-            {
-                "rank": rank,
-                "newcomers": len(ranks),
-                "share": float((ranks == rank).mean()),
-                "low": low,
-                "high": high,
-            }
-        )
+        rows.append(_row("ranks", rank, len(ranks), float((ranks == rank).mean()), low, high))
 
     def draw(figure: Any) -> None:
         panel = figure.subplots()
