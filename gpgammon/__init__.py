@@ -14,6 +14,8 @@ from gpgammon.version import __version__ as __version__
 
 # This is the one list of public names. Each is imported on first use, so that `--help` need not wait for numba.
 if TYPE_CHECKING:
+    from gpgammon.analysis.explaining.hints import chances as chances
+    from gpgammon.analysis.explaining.hints import cube_decision as cube_decision
     from gpgammon.analysis.explaining.hints import hint as hint
     from gpgammon.analysis.explaining.reasons import explain as explain
     from gpgammon.analysis.inspecting.inspection import inspect as inspect
@@ -26,8 +28,6 @@ if TYPE_CHECKING:
     from gpgammon.analysis.strength.rollouts import rollout as rollout
     from gpgammon.analysis.strength.tournaments import knockout as knockout
     from gpgammon.analysis.strength.tournaments import play_matches as play_matches
-    from gpgammon.cube.decisions import chances as chances
-    from gpgammon.cube.decisions import cube_decision as cube_decision
     from gpgammon.deap_tools import deap_sets as deap_sets
     from gpgammon.errors import GpgammonError as GpgammonError
     from gpgammon.experiment.driver import Progress as Progress

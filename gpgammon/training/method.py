@@ -147,10 +147,6 @@ class Method(ABC, Generic[S]):
         return self.starters[0] if self.starters else None
 
 
-def describe_teacher(teacher: Player) -> str:
-    return teacher.name
-
-
 def reward(points: np.ndarray, gammon_weight: float) -> np.ndarray:
     """What games are worth in training: 1 for a win, and `gammon_weight` for each further point."""
     sign = np.sign(points)

@@ -34,6 +34,7 @@ EXAMPLES = {
     "compare": lambda: api.compare(SMALL, **FEW),
     "league": lambda: api.league([SMALL, "first"], **FEW),
     "stages": lambda: api.stages(SMALL),
+    "features": lambda: api.features("(feature Off (off me)) (contact Off) (race 0)"),
     "chances": lambda: api.chances(OPENING, "td"),
     "cube_decision": lambda: api.cube_decision(OPENING, "td"),
     "read_match": lambda: api.read_match(match_file()),
@@ -80,7 +81,7 @@ def leading_name(text):
 def fields_of(thing, depth=4):
     """The public attributes of an object, and of the results inside it."""
     if isinstance(thing, dict | list) or type(thing) is tuple:
-        inside, own = list(thing.values() if isinstance(thing, dict) else thing)[:3], set()
+        inside, own = list(thing.values() if isinstance(thing, dict) else thing)[:3], set(getattr(thing, "__dict__", ()))
     elif type(thing).__module__.startswith("gpgammon"):
         own = {name for name in dir(thing) if name[0] != "_" and not hasattr((), name) and hasattr(thing, name)}
         is_record = dataclasses.is_dataclass(thing) or isinstance(thing, tuple)

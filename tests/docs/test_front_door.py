@@ -16,7 +16,7 @@ def test_help_groups_the_commands_of_the_manual(cli):
     assert re.findall(r"(?m)^  ([a-z]+) ", listed) == re.findall(r"`(\w+)`", manual)
 
 
-def test_each_preset_has_one_line_and_the_default_is_first(cli, monkeypatch):
+def test_each_preset_has_one_line_and_the_main_ones_are_first(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     lines = [line for line in cli("evolve", "--help").out.partition("Main presets:")[2].splitlines() if line[:1] == " "]
     names = [line.split()[0] for line in lines]

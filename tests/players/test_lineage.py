@@ -23,9 +23,9 @@ SEARCH = {"population": 10, "max_nodes": 60, "lessons": {"games": 20, "contact_r
 SMALL = "(contact (Sub (Mul 9 Enemy-Pip) Total-Hit-Prob)) (race (Player-Position 25))"
 
 
-def made_by(preset, player="gp-tiny", games=10, **settings):
+def made_by(preset, player="gp-tiny", /, **settings):
     """A player as a run of that preset would label it. Nothing is played."""
-    return make_spec(preset, settings, None, None).method(Arena(1))._traced(load_player(player), games)
+    return make_spec(preset, settings, None, None).method(Arena(1))._traced(load_player(player), 10)
 
 
 @pytest.mark.parametrize(
