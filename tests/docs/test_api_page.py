@@ -81,7 +81,10 @@ def leading_name(text):
 def fields_of(thing, depth=4):
     """The public attributes of an object, and of the results inside it."""
     if isinstance(thing, dict | list) or type(thing) is tuple:
-        inside, own = list(thing.values() if isinstance(thing, dict) else thing)[:3], set(getattr(thing, "__dict__", ()))
+        inside, own = (
+            list(thing.values() if isinstance(thing, dict) else thing)[:3],
+            {*vars(type(thing))} - {*dir(list), *dir(dict)},
+        )
     elif type(thing).__module__.startswith("gpgammon"):
         own = {name for name in dir(thing) if name[0] != "_" and not hasattr((), name) and hasattr(thing, name)}
         is_record = dataclasses.is_dataclass(thing) or isinstance(thing, tuple)

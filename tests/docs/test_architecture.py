@@ -18,13 +18,17 @@ PACKAGE = ROOT / "gpgammon"
 # Each may import only those before it.
 LAYERS = ["_moved", "errors", "version", "engine", "_util", "position", "gp", "primitives", "players", "cube"]
 LAYERS += ["interop", "training", "analysis", "exports", "experiment", "deap_tools", "web", "benchmark", "cli"]
+READ_NODES = ast.Import, ast.ImportFrom, ast.Name
 
 
+@cache
 def modules():
-    for path in PACKAGE.rglob("*.py"):
-        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if not layer.startswith("__"):
-            yield path, layer, list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    layers = {path: path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")}
+    return [
+        (path, layer, [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, READ_NODES)])
+        for path, layer in layers.items()
+        if not layer.startswith("__")
+    ]
 
 
 def name_of(path):

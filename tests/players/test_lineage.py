@@ -19,7 +19,12 @@ from gpgammon.training.registry import part_names
 
 TAUGHT = "taught by td-terminals (self-play)"
 TD_TERMINALS_GAMES = 3_244_480
-SEARCH = {"population": 10, "max_nodes": 60, "lessons": {"games": 20, "contact_rolls": 100, "race_rolls": 50}}
+SEARCH = {
+    "primitives": "paper",
+    "population": 10,
+    "max_nodes": 60,
+    "lessons": {"games": 20, "contact_rolls": 100, "race_rolls": 50},
+}
 SMALL = "(contact (Sub (Mul 9 Enemy-Pip) Total-Hit-Prob)) (race (Player-Position 25))"
 
 
@@ -111,7 +116,8 @@ def test_a_long_line_under_one_name_keeps_its_games_and_its_first_teacher():
     assert load_player("best.json").lineage.inherited_games == 300
 
 
-def test_all_that_a_run_gives_has_its_lineage(cli):
+def test_all_that_a_run_gives_has_its_lineage(cli, monkeypatch):
+    monkeypatch.setattr("gpgammon.analysis.strength.front.rendered", lambda _figure, _kind: b"no picture")
     run = evolve("quick", settings={**BRIEF, **SEARCH, "generations": 4, "front": [20], "front_generations": 1})
     lineage, report = run.champion.lineage, json.loads((run.folder / "report.json").read_text())
     assert (lineage.method, lineage.games, lineage.inherited_games) == ("genes", run.games, TD_TERMINALS_GAMES)
