@@ -2,11 +2,12 @@
 
 To make your own set, copy this file, change it, and pass the copy to `gpgammon evolve --primitives`.
 
-Terminals read the position after the play. Each side has its own numbering: it moves from the bar (25) down to 1,
-and off (0). A mask has bit p set for point p.
+Terminals read the position after the play. A `feature` is written in the language of docs/primitives.md, and may use
+the rows of counts.lisp, such as My-Pips. A `terminal` is Python, where each side has its own numbering: it moves from
+the bar (25) down to 1, and off (0). A mask has bit p set for point p.
 """
 
-from gpgammon.primitives import Primitives, Side, blocks, blots, expected_hits, tabulate
+from gpgammon.primitives import Primitives, Side, blocks, tabulate
 
 primitives = Primitives(constants=(0, 5))
 primitives.use("Add", "Sub", "Mul", "If", "Greater", "Smaller", "And", "Or", "Not")
@@ -38,22 +39,30 @@ def position(checkers: int) -> float:
     return checkers
 
 
-@primitives.terminal("Player-Pip", theme="the race", says=(167, "{} pips to go"))
-def player_pip(player: Side, enemy: Side) -> float:
-    """The player's pip count, as a share of the 167 at the start."""
-    return player.pips / 167
-
-
-@primitives.terminal("Enemy-Pip", theme="hitting", says=(167, "the enemy has {} pips to go"))
-def enemy_pip(player: Side, enemy: Side) -> float:
-    """The enemy's pip count, as a share of the 167 at the start."""
-    return enemy.pips / 167
-
-
-@primitives.terminal("Total-Hit-Prob", theme="being hit", says=(36, "{} hitting roll(s), added up blot by blot"))
-def total_hit_prob(player: Side, enemy: Side) -> float:
-    """The chance of being hit on the next roll, summed over the player's blots."""
-    return expected_hits(player, enemy, blots(player))
+primitives.feature(
+    "Player-Pip",
+    "(/ My-Pips 167)",
+    "The player's pip count, as a share of the 167 at the start.",
+    theme="the race",
+    says=(167, "{} pips to go"),
+    cost=1,
+)
+primitives.feature(
+    "Enemy-Pip",
+    "(/ Their-Pips 167)",
+    "The enemy's pip count, as a share of the 167 at the start.",
+    theme="hitting",
+    says=(167, "the enemy has {} pips to go"),
+    cost=1,
+)
+primitives.feature(
+    "Total-Hit-Prob",
+    "(/ (shots them (exactly me 1)) 36)",
+    "The chance of being hit on the next roll, summed over the player's blots.",
+    theme="being hit",
+    says=(36, "{} hitting roll(s), added up blot by blot"),
+    cost=1,
+)
 
 
 @primitives.terminal("Player-Escape", steady=True, theme="the back checkers")

@@ -11,7 +11,6 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import Any
 
 from gpgammon._util.own_code import CodeFile
@@ -22,6 +21,7 @@ from gpgammon.gp.nodes import Definition
 from gpgammon.gp.primitives.fingerprints import Fingerprints, differing, fingerprints_of
 from gpgammon.gp.primitives.primitive_set import BUILT_IN, PrimitiveSet
 from gpgammon.gp.primitives.registration import Primitives
+from gpgammon.gp.primitives.table import built_in_folder
 
 PrimitivesLike = str | os.PathLike[str] | Primitives
 
@@ -127,12 +127,6 @@ def known_psets() -> Iterator[PrimitiveSet]:
     yield from map(_built_in, BUILT_IN)
 
 
-def built_in_folder() -> Path:
-    package = Path(__file__).parents[1]
-    installed = package / "primitive_sets"
-    return installed if installed.is_dir() else package.parent / "primitives"
-
-
 def _register(pset: PrimitiveSet) -> PrimitiveSet:
     _loaded.pop(pset.name, None)
     _loaded[pset.name] = pset
@@ -166,7 +160,7 @@ def _build(name: str, source: str, primitives: Primitives) -> PrimitiveSet:
     routines = {each: routine for base in bases for each, routine in base.routines.items()}
     is_built_in = name in BUILT_IN
     for index, definition in enumerate(definitions):
-        if definition in routines or definition.role == "query" or definition.op is not None:
+        if definition in routines or definition.role == "query" or definition.op is not None or definition.expression:
             continue
         try:
             python, routine = (

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
+from functools import cache
 from numbers import Real
 from typing import Any, Literal, TypeVar
 
@@ -10,8 +11,13 @@ import numpy as np
 
 from gpgammon.engine import COUNTS
 from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.gp.features.expression import Expression
+from gpgammon.gp.features.reading import read_listed
+from gpgammon.gp.features.values import Counting
+from gpgammon.gp.features.words import sentence
 from gpgammon.gp.functions import STANDARD, can_be_a_name
 from gpgammon.gp.nodes import PHASES, Boolean, Definition, Float, Phase, Query
+from gpgammon.gp.primitives.table import built_in_rows
 
 F = TypeVar("F", bound=Callable[..., Any])
 Trees = Literal["contact", "race", "both"]
@@ -37,8 +43,9 @@ class Primitives:
         >>> @primitives.terminal("Home-Points", says=(1, "{} home point(s)"), each="home point made")
         ... def home_points(player, enemy):
         ...     return count(blocks(player) & HOME)
+        >>> primitives.feature("Loose", "(count (exactly me 1))")
         >>> [definition.name for definition in primitives.definitions]
-        ['Home-Points']
+        ['Home-Points', 'Loose']
     """
 
     def __init__(
@@ -50,19 +57,48 @@ class Primitives:
         self.definitions: list[Definition] = []
 
     def use(self, *names: str) -> None:
-        """Add standard functions to the set.
+        """Add standard functions to the set, or built-in terminals that are written in the feature language.
 
         Args:
-            *names: Such as `"Add"`, `"If"` or `"Greater"`.
+            *names: Such as `"Add"`, `"If"` or `"My-Shots"`.
 
         Raises:
-            GpgammonError: If a name is not that of a standard function.
+            GpgammonError: If a name is neither of these.
         """
         standard = {definition.name: definition for definition in STANDARD}
         for name in names:
-            if name not in standard:
-                raise GpgammonError(f"{quoted(name)} is not a standard function. {suggest(str(name), standard)}")
-            self.definitions.append(standard[name])
+            known = standard if name in standard else standard | _built_in_features()
+            if name not in known:
+                problem = "is not a standard function, or a built-in terminal in the feature language"
+                raise GpgammonError(f"{quoted(name)} {problem}. {suggest(str(name), known)}")
+            self.definitions.append(known[name])
+
+    def feature(self, name: str, lisp: str, meaning: str = "", **options: Any) -> None:
+        """Add a terminal that is written in the feature language.
+
+        Args:
+            name: Letters, digits and hyphens, as in `Home-Points`.
+            lisp: An expression that gives a number. It may name the set's earlier features, and any built-in one.
+            meaning: How to count it, for a playbook. By default the sentence is derived from the expression.
+            **options: Those of `terminal`. By default `theme`, `cost` and `steady` are derived from the expression.
+
+        Raises:
+            GpgammonError: If the expression is faulty, or an argument is not of these forms.
+        """
+        if not all(isinstance(each, str) for each in (name, lisp, meaning)):
+            raise GpgammonError(f"{name}: a feature's name, expression and meaning must be text, as in '(off me)'")
+        known: dict[str, Expression | None] = {key: row.expression for key, row in built_in_rows().items()}
+        known |= {each.name.lower(): each.expression for each in self.definitions}
+        known.pop(name.lower(), None)
+        expression = read_listed([(name, lisp)], known, "the primitives")[0].expression
+        if expression.operator.gives != "number":
+            raise GpgammonError(f"{name} is a set of points, and a tree needs a number, such as its count")
+        derived = {"theme": expression.theme, "cost": expression.cost, "steady": expression.is_steady}
+        self._add_feature(name, expression, meaning or sentence(expression), derived | options)
+
+    def _add_feature(self, name: str, expression: Expression, meaning: str, options: dict[str, Any]) -> None:
+        # Written out, it depends on no name that the set might lack.
+        self.terminal(name, **options)(Counting(expression.plain, meaning))
 
     def terminal(
         self,
@@ -168,7 +204,9 @@ class Primitives:
         phases: tuple[Phase, ...] = PHASES if trees == "both" else (trees,)
 
         def register(function: F) -> F:
-            if not inspect.isfunction(function) or len(inspect.signature(function).parameters) != arguments:
+            if isinstance(function, Counting):
+                fields["expression"] = function.expression
+            elif not inspect.isfunction(function) or len(inspect.signature(function).parameters) != arguments:
                 raise GpgammonError(f"{name} must be a plain function of {arguments} argument(s)")
             if fields["role"] == "query" and not all(math.isfinite(function(count)) for count in range(COUNTS)):
                 raise GpgammonError(f"{name} must give a finite number for 0 to 15 checkers")
@@ -176,3 +214,13 @@ class Primitives:
             return function
 
         return register
+
+
+@cache
+def _built_in_features() -> dict[str, Definition]:
+    """Made once, so that all sets share their compiled code."""
+    table = Primitives()
+    for row in built_in_rows().values():
+        if row.meaning:
+            table._add_feature(*row)
+    return {definition.name: definition for definition in table.definitions}
