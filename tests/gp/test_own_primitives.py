@@ -14,6 +14,7 @@ from gpgammon import (
     compare,
     evolve,
     formula,
+    load_player,
     load_primitives,
     save_player,
     to_deap,
@@ -47,14 +48,36 @@ def test_the_example_computes_what_it_says_and_exports(lisp_player):
 
 def test_a_copy_of_the_papers_set_with_entries_removed(tmp_path):
     source = (built_in_folder() / "paper.py").read_text()
-    source = source.replace('"If", "Greater", "Smaller", "And", "Or", "Not"', "").replace(
-        '@primitives.terminal("Enemy-Pip"', "# "
-    )
+    source = source.replace('"If", "Greater", "Smaller", "And", "Or", "Not"', "")
+    source = re.sub(r'(?s)primitives.feature\(\s*"Enemy-Pip".*?\n\)', "", source)
     (tmp_path / "less.py").write_bytes(source.replace("\n", "\r\n").encode("utf-8-sig"))
     run = evolve("paper", settings={**TINY_GP, "primitives": load_primitives("less.py")})
     snapshots = "".join(path.read_text() for path in run.folder.glob("snapshots/*"))
     assert "(Add" in snapshots
     assert not re.search(r"\(If|Enemy-Pip", snapshots)
+
+
+def test_a_copy_of_the_counts_set_works_away_from_the_table(tmp_path):
+    source = (built_in_folder() / "counts.py").read_text().replace('"My-Front-Shots", ', "")
+    (tmp_path / "fewer.py").write_text(source)
+    names = [each.name for each in sets.pset_named(load_primitives("fewer.py")).definitions]
+    assert names == [each.name for each in sets.pset_named("counts").definitions if each.name != "My-Front-Shots"]
+
+
+def test_a_files_feature_plays_exports_and_is_checked_when_only_a_players_feature_names_it(tmp_path):
+    source = HEAD + "primitives.feature('Builders', '(checkers me (points 6 6))')\n"
+    (tmp_path / "six.py").write_text(source + "primitives.feature('Both', '(+ Builders My-Aces)', trees='both')")
+    both = sets.pset_named(load_primitives("six.py")).by_name["both"]
+    assert (both.meaning, both.cost) == ("Your checkers on point 6, plus (your checkers on point 1).", 2)
+    player = load_player('(primitives "six.py") (feature Half (/ Both 2)) (contact Half) (race Half)')
+    exec(formula(player, "python"), module := {})
+    for own, enemy, race, score in scored(player, 20):
+        assert score == (own[5] + own[0]) / 2 == module["score"](own, enemy, race)
+    save_player(player, "half.json")
+    (tmp_path / "six.py").write_text(source + "primitives.feature('Both', 'Builders', trees='both')")
+    load_primitives("six.py")
+    with pytest.raises(GpgammonError, match="Both has changed"):
+        load_player("half.json")
 
 
 def test_data_never_runs_code_that_it_names(cli, tmp_path):
@@ -84,6 +107,13 @@ def test_data_never_runs_code_that_it_names(cli, tmp_path):
         ("import no_such_module", "line 3: ModuleNotFoundError"),
         ("primitives = None", "must define `primitives"),
         ("primitives.use('Div')", "not a standard function"),
+        ("primitives.use('My-Shot')", "My-Shots"),
+        ("primitives.feature('T', '(count 3)')", "feature T: here count takes a set of points"),
+        ("primitives.feature('T', '(points 1 6)')", "T is a set of points"),
+        ("primitives.feature('T', '(+ T 1)')", "feature T: it is circular"),
+        ("primitives.feature('T', len)", "must be text"),
+        ("primitives.feature('T', '(off me)', cost=-1)", "cost must be"),
+        ("primitives.feature('Enemy-Pip', '(off me)')", "registered twice"),
         ("@primitives.terminal('Two Words')\ndef f(p, e): return 1", "cannot be a name"),
         ("@primitives.terminal('Enemy-Pip')\ndef f(p, e): return 1", "registered twice"),
         ("@primitives.terminal('T')\ndef f(p): return 1", "2 argument"),

@@ -2,12 +2,15 @@ from functools import cache
 
 import numpy as np
 import pytest
+from primitives_page import PAGE, current_page
 from reference import PAPER
 from reference_terminals import ALL, COUNTS, EXPERT
-from samples import ROOT, decisions, position
+from samples import decisions, position
 
+from gpgammon import features
 from gpgammon.analysis.explaining.facts.evidence import finders_of
-from gpgammon.gp.primitives.primitive_set import BUILT_IN
+from gpgammon.gp.features.values import Boards
+from gpgammon.gp.primitives.table import built_in_rows
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.trees.columns import Columns
 from gpgammon.position import board_of
@@ -42,12 +45,33 @@ def test_a_terminal_means_what_it_says(pset, name):
     assert columns.of_leaf(columns.pset.node(definition)).tolist() == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("pset", BUILT_IN)
-def test_the_manual_gives_each_terminal_its_description_and_reasons_have_facts_for_it(pset):
-    manual = (ROOT / "docs/primitives.md").read_text(encoding="utf-8")
-    for each in terminals(pset):
-        assert finders_of(each), each.name
-        assert each.name in PAPER or f"| {each.method.removesuffix('.')} |" in manual, each.name
+def test_reasons_have_facts_for_each_terminal():
+    assert not [each.name for each in terminals("all") if not finders_of(each)]
+
+
+def test_the_manuals_tables_are_those_of_the_definitions():
+    assert PAGE.read_text(encoding="utf-8") == current_page(), "run tests/support/primitives_page.py"
+
+
+def test_the_manuals_player_defines_its_features():
+    lisp = PAGE.read_text(encoding="utf-8").split("```lisp")[1].split("```")[0]
+    assert [each.name for each in features(lisp)] == ["Home-Points", "Loose"]
+
+
+def test_a_feature_may_name_a_built_in_terminal_which_is_not_the_players_own():
+    lisp = '(primitives "counts") (feature Twice (* 2 (their My-Blots))) (contact (Add Twice My-Pips)) (race My-Off)'
+    (twice,) = features(lisp)
+    assert twice.lisp == "(* 2 (their My-Blots))"
+    values = Boards(np.array([board_of(each) for each in positions()])).values(twice.expression)
+    assert values.tolist() == [2 * COUNTS["Their-Blots"](each.player, each.enemy) for each in positions()]
+    assert not features("gp-page")
+
+
+def test_every_row_of_the_table_is_in_a_set_or_is_part_of_another_row():
+    rows = built_in_rows().values()
+    assert {row.name for row in rows if row.meaning} <= {each.name for each in terminals("all")}
+    parts = {part.name for row in rows for part in row.expression.parts()}
+    assert {row.name for row in rows if not row.meaning} <= parts
 
 
 def test_a_playbook_can_tell_all_counts_apart():

@@ -11,7 +11,7 @@ from random import Random
 
 import numpy as np
 
-from gpgammon.engine import BAR, CHECKERS, COUNTS, OFF, SIDE_CELLS, from_counts
+from gpgammon.engine import BAR, CHECKERS, COUNTS, OFF, SIDE_CELLS, compile_features, from_counts
 from gpgammon.gp.nodes import Definition, Node
 from gpgammon.gp.primitives.evaluation import apply_function, read_terminal
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
@@ -26,16 +26,20 @@ def fingerprints_of(pset: PrimitiveSet, nodes: Iterable[Node] | None = None) -> 
     """For some nodes, or the whole set. A built-in set needs none, since its terminals never change."""
     if pset.is_built_in:
         return {}
-    used = pset.definitions if nodes is None else {node.definition for node in nodes}
-    # Features are saved whole.
+    nodes = list(pset.nodes if nodes is None else nodes)
+    # A player's features are saved whole, but the set's terminals that they name are not.
+    named = {part.name.lower() for feature in pset.features_in(nodes) for part in feature.expression.parts()}
+    used = {node.definition for node in nodes} | {pset.by_name[name] for name in named & pset.by_name.keys()}
     own = [each for each in used if each.op is None and each.role != "constant" and each in pset.base.definitions]
     own.sort(key=lambda each: each.name)
+    compile_features(map(pset.routines.get, own))
     return {definition.name: _fingerprint(pset, definition) for definition in own}
 
 
 def differing(pset: PrimitiveSet, saved: Fingerprints) -> list[str]:
     """The names that a set lacks, or computes in another way."""
     found = {name: pset.by_name.get(name.lower()) for name in saved}
+    compile_features(pset.routines.get(each) for each in found.values() if each)
     return [name for name, each in found.items() if not each or _fingerprint(pset, each) != saved[name].lower()]
 
 
