@@ -14,7 +14,7 @@ from gpgammon.engine.fitting.replies import ROLL_CHANCES, ROLLS, best_replies
 from gpgammon.engine.match.arena import MAX_PLIES, METER, TIES, Arena, Games, Meter, Pairing, available_cores
 from gpgammon.engine.match.cube import PASSED, TAKEN, turn_cubes
 from gpgammon.engine.match.loop import OPENING
-from gpgammon.engine.programs.feature_code import ARRAYS, FeatureRoutine, Toolkit, compile_features, sides_of
+from gpgammon.engine.programs.feature_code import ARRAYS, ONE_BOARD, FeatureRoutine, Toolkit, compile_features, sides_of
 from gpgammon.engine.programs.freezing import is_frozen
 from gpgammon.engine.programs.outline import fill_outline
 from gpgammon.engine.programs.user_code import compile_function, compile_terminal
@@ -74,7 +74,7 @@ __all__ += ["expected_hits", "expected_pips_lost", "hit_chance", "point_chance"]
 __all__ += ["MAX_NODES", "OPCODES", "NodeKind", "Routine", "StagedScorer", "Vocabulary"]
 __all__ += ["compile_function", "compile_terminal", "fill_outline", "is_frozen"]
 # What features are read with.
-__all__ += ["ARRAYS", "FeatureRoutine", "Toolkit", "compile_features", "sides_of"]
+__all__ += ["ARRAYS", "ONE_BOARD", "FeatureRoutine", "Toolkit", "compile_features", "sides_of"]
 # The other kinds of scorer.
 __all__ += ["MAX_LOOKAHEAD", "Evaluator", "FirstLayer", "LookaheadScorer", "PythonScorer", "Scorer"]
 __all__ += ["graph_scorer", "score_at_random", "stack_scorer"]

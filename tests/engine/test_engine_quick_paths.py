@@ -3,16 +3,17 @@
 import ctypes
 import logging
 import math
+from uuid import uuid4
 
 import numpy as np
 import pytest
 
 from gpgammon import load_player
-from gpgammon.engine import Arena, Pairing, Scorer, Side, compile_terminal, score_with
+from gpgammon.engine import Arena, FeatureRoutine, Pairing, Scorer, Side, compile_terminal, score_with
 from gpgammon.engine.compiler import numba_internals
 from gpgammon.engine.compiler.lanes import SPAN
 from gpgammon.engine.programs.terminal_groups import GAMES_TO_REPAY, TerminalGroup, terminal_group
-from gpgammon.engine.programs.traced_terminals import Source, can_trace
+from gpgammon.engine.programs.traced_terminals import TRACEABLE
 from gpgammon.engine.rules.plays import CAPACITY
 from gpgammon.engine.scorers.batches import from_counts, score_roll, terminal_columns
 from gpgammon.engine.scorers.network_updates import ROUNDING_MARGIN
@@ -60,7 +61,22 @@ def test_built_in_terminals_equal_their_python_alone_and_together(name):
     for definition, values in zip(routines, alone, strict=True):
         # A table holds float32.
         assert values == pytest.approx(in_python(definition.python, boards), rel=1e-6, abs=1e-6), definition.name
+    assert TerminalGroup(tuple(addresses)).is_traceable
     assert (read_together(addresses, boards) == alone).all()
+
+
+def test_a_features_code_is_traced_once_if_it_has_a_key_and_every_time_if_not():
+    boards, traced = odd_boards(20), []
+
+    def reading(tools, player, enemy):
+        traced.append(tools)
+        return player.pips - enemy.pips
+
+    for key, times in ((uuid4().hex, 1), ("", 2)):
+        traced.clear()
+        for routine in (FeatureRoutine(reading, key), FeatureRoutine(reading, key)):
+            assert (terminal_columns(np.array([routine.address]), boards)[0] == boards[:, 4] - boards[:, 9]).all()
+        assert len(traced) == times
 
 
 def fractions(player, enemy):
@@ -78,8 +94,9 @@ def overflows(player, enemy):
 
 def test_tracing_rounds_as_python_does_and_leaves_branches_and_large_numbers_to_numba():
     boards, functions = odd_boards(SPAN), (fractions, branches, overflows)
-    assert [can_trace(Source(function, "")) for function in functions] == [True, False, False]
-    addresses = [compile_terminal(function, "", built_in=True).routine.address for function in functions]
+    routines = [compile_terminal(function, "", built_in=True).routine for function in functions]
+    addresses = [routine.address for routine in routines]
+    assert [address in TRACEABLE for address in addresses] == [True, False, False]
     assert read_together(addresses, boards).tolist() == [in_python(function, boards) for function in functions]
 
 

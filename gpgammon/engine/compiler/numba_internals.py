@@ -21,6 +21,8 @@ from gpgammon.engine.compiler.cache import load, store
 BARE = {"_nrt": False, "error_model": "numpy"}
 INTERNAL = {**BARE, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
+Place = tuple[str, str, str]  # in the cache: a module, a name and a variant
+
 _failures: list[str] = []
 
 
@@ -59,18 +61,24 @@ def c_function(function: Callable[..., Any], signature: Any, may_cache: bool) ->
     return compiled
 
 
-def machine_code(write_module: Callable[[], str], entry: str) -> MachineCode | None:
-    """Compile a module of LLVM's text, and find its entry. If that fails, give None, and warn once for each cause."""
+def machine_code(write_module: Callable[[], str], entry: str, place: Place | None = None) -> MachineCode | None:
+    """Compile a module of LLVM's text, and find its entry. If that fails, give None, and warn once for each cause.
+
+    With a `place`, the code is kept on disk, and the module is written only if it is not there.
+    """
+    kept = load(*place) if place else None
     try:
         # Writing may compile routines, so it must not hold the lock. The event alone stops the clock.
         with event.trigger_event("numba:compiler_lock"):
             triple, processor, features = _target()
-            text = write_module()
+            text = "" if kept else write_module()
         with global_compiler_lock:
             machine = llvm.Target.from_triple(triple).create_target_machine(processor, features, opt=1, jit=True)
             module = llvm.parse_assembly(text)
             module.verify()  # LLVM would end the process on an unsound module.
             engine = llvm.create_mcjit_compiler(module, machine)
+            if place:
+                engine.set_object_cache(lambda _module, code: store(*place, code), lambda _module: kept)
             engine.finalize_object()
             return MachineCode(engine.get_function_address(entry), engine)
     except Exception as failure:

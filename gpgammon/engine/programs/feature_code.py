@@ -12,11 +12,10 @@ from threading import RLock
 from typing import Any, NamedTuple
 
 import numpy as np
-from llvmlite import ir
 
-from gpgammon.engine.compiler.numba_internals import machine_code
+from gpgammon.engine.compiler.cache import source_digest
 from gpgammon.engine.compiler.tracing import Traced
-from gpgammon.engine.programs.traced_terminals import TRACEABLE, Source, for_tracing, terminal_function, write_loop
+from gpgammon.engine.programs.traced_terminals import TRACEABLE, Source, compile_sources, for_tracing
 from gpgammon.engine.rules.bits import count, highest, mirror
 from gpgammon.engine.rules.board import BAR, BOARD_FIELDS, POINTS, SIDE_FIELDS, Side, blocks, checkers, occupied
 from gpgammon.engine.rules.features import checkers_on, pips_on
@@ -100,6 +99,7 @@ ARRAYS = Toolkit(
     times=partial(np.multiply, dtype=float),
     whole=_whole,
 )
+ONE_BOARD = Toolkit(count, highest, mirror, checkers_on, pips_on, min, max, operator.mul, int)
 _VECTORS = Toolkit(
     count=count,
     highest=for_tracing(highest),
@@ -120,10 +120,14 @@ def sides_of(boards: np.ndarray) -> tuple[Side, Side]:
 
 
 class FeatureRoutine:
-    """Stands where a terminal's `Routine` does. Its code is made in milliseconds, is never cached, and dies with it."""
+    """Stands where a terminal's `Routine` does. Its code is made in milliseconds, and dies with it.
 
-    def __init__(self, reading: Reading) -> None:
-        self._reading, self.source = reading, Source(partial(reading, _VECTORS), "")
+    With a `key`, which must change whenever the reading would, the code is kept on disk too.
+    """
+
+    def __init__(self, reading: Reading, key: str = "") -> None:
+        self._reading = reading
+        self.source = Source(partial(reading, _VECTORS), key and f"{key} {source_digest(__name__)}")
         self._address, self._code = 0, object()
 
     @property
@@ -150,20 +154,13 @@ def compile_features(routines: Iterable[object]) -> None:
     """Compile the features among some routines. Many at once take little longer than one."""
     with _compiling:
         waiting = [each for each in dict.fromkeys(routines) if isinstance(each, FeatureRoutine) and not each._address]
-        if not waiting:
-            return
-
-        def write_module() -> str:
-            module = ir.Module()
-            for number, routine in enumerate(waiting):
-                with terminal_function(module, f"feature_{number}") as (builder, arguments):
-                    write_loop(builder, {0: routine.source}, *arguments)
-            return str(module)
-
-        code = machine_code(write_module, "feature_0")
-        for number, routine in enumerate(waiting):
-            if code is None:
-                routine._by_callback()
-            else:
-                routine._code, routine._address = code, code.owner.get_function_address(f"feature_{number}")
-                TRACEABLE[routine._address] = routine
+        # Those that are kept go one by one, so that any tree finds them again.
+        batches = [[each] for each in waiting if each.source.key] + [[each for each in waiting if not each.source.key]]
+        for batch in filter(None, batches):
+            compiled = compile_sources([routine.source for routine in batch])
+            for number, routine in enumerate(batch):
+                if compiled is None:
+                    routine._by_callback()
+                else:
+                    routine._code, routine._address = compiled[0], compiled[1][number]
+                    TRACEABLE[routine._address] = routine

@@ -6,7 +6,7 @@ from llvmlite import ir
 
 from gpgammon.engine.compiler.lanes import SPAN
 from gpgammon.engine.compiler.numba_internals import MachineCode, machine_code
-from gpgammon.engine.programs.traced_terminals import SIGNATURE, TRACEABLE, can_trace, terminal_function, write_loop
+from gpgammon.engine.programs.traced_terminals import SIGNATURE, TRACEABLE, terminal_function, write_loop
 
 # Making a program's machine code takes about as long as it saves in this many games, whatever its length.
 GAMES_TO_REPAY = 10_000
@@ -22,7 +22,7 @@ class TerminalGroup:
         # Holding these keeps their code, and so their addresses, for as long as the group can be found by them.
         self._traceable = {address: TRACEABLE[address] for address in addresses if address in TRACEABLE}
         self.addresses, self.is_traceable = addresses, self._traceable.keys() == set(addresses)
-        self._games = 0
+        self._games, self._has_failed = 0, False
         self._code: list[MachineCode] = []  # two threads may both make it, and both are then in use
 
     @property
@@ -32,21 +32,17 @@ class TerminalGroup:
 
     def expect(self, games: int) -> None:
         self._games += games
-        if self._games >= GAMES_TO_REPAY and not self._code and (code := machine_code(self._module, _ENTRY)):
-            self._code.append(code)
+        if self._games >= GAMES_TO_REPAY and not (self._code or self._has_failed):
+            if code := machine_code(self._module, _ENTRY):
+                self._code.append(code)
+            self._has_failed = not code
 
     def _module(self) -> str:
-        try:
-            return self._module_tracing(set(self._traceable))
-        except (TypeError, AttributeError):
-            return self._module_tracing({place for place, each in self._traceable.items() if can_trace(each.source)})
-
-    def _module_tracing(self, chosen: set[int]) -> str:
-        """The other terminals are called one by one."""
+        """The terminals that cannot be traced are called one by one."""
         module, traced = ir.Module(), {}
         with terminal_function(module, _ENTRY) as (builder, (out, boards, lanes)):
             for row, address in enumerate(self.addresses):
-                if address in chosen:
+                if address in self._traceable:
                     traced[row * SPAN] = self._traceable[address].source
                 else:
                     callee = builder.inttoptr(_INT(address), SIGNATURE.as_pointer())

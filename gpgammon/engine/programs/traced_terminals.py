@@ -1,7 +1,7 @@
 """The built-in terminals as vector code: one at a time for the interpreter, or many in one loop that shares their work.
 
 A terminal is traced (see `compiler/tracing.py`) as it is written, except that a few helpers are replaced by forms
-that suit vectors. One that cannot be traced is compiled by numba, as a user's terminal is.
+that suit vectors. So a built-in terminal must not branch.
 """
 
 import builtins
@@ -19,7 +19,7 @@ import numpy as np
 from llvmlite import ir
 
 from gpgammon.engine.compiler.cache import remembered
-from gpgammon.engine.compiler.numba_internals import cgutils
+from gpgammon.engine.compiler.numba_internals import MachineCode, cgutils, machine_code
 from gpgammon.engine.compiler.tracing import FLOATS, INTS, LEAST, MOST, WIDTH, Traced, Tracer
 from gpgammon.engine.programs.freezing import names_in
 from gpgammon.engine.rules import bits, board, features
@@ -35,7 +35,7 @@ _EVERY_FOURTH = 0x1111111
 
 class Source(NamedTuple):
     function: Callable[..., Any]
-    key: str  # changes with anything that the function depends on
+    key: str  # changes with anything that the function depends on; empty if its code is not worth keeping
 
 
 class Traceable(Protocol):
@@ -56,13 +56,19 @@ def terminal_function(module: Any, name: str) -> Iterator[tuple[Any, Any]]:
     builder.ret(_INDEX(0))
 
 
-def can_trace(source: Source) -> bool:
-    try:
-        with terminal_function(ir.Module(), "trial") as (builder, arguments):
-            write_loop(builder, {0: source}, *arguments)
-    except (TypeError, AttributeError):
-        return False
-    return True
+def compile_sources(sources: Sequence[Source]) -> tuple[MachineCode, list[int]] | None:
+    """Their code and the address of each one's loop, if machine code can be made. It is kept if all have keys."""
+    names, keys = [f"terminal_{number}" for number in range(len(sources))], [source.key for source in sources]
+
+    def write_module() -> str:
+        module = ir.Module()
+        for name, source in zip(names, sources, strict=True):
+            with terminal_function(module, name) as (builder, arguments):
+                write_loop(builder, {0: source}, *arguments)
+        return str(module)
+
+    code = machine_code(write_module, names[0], (__name__, "terminal", " ".join(keys)) if all(keys) else None)
+    return (code, list(map(code.owner.get_function_address, names))) if code else None
 
 
 def write_loop(builder: Any, sources: dict[int, Source], out: Any, boards: Any, lanes: Any) -> None:

@@ -8,30 +8,23 @@ from functools import cached_property
 from typing import Any, NamedTuple
 from uuid import uuid4
 
-import numba
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 
 from gpgammon.engine.compiler.jit import Routine
 from gpgammon.engine.compiler.machine import FLOAT64S, INT, INT32S, Pointer
 from gpgammon.engine.compiler.numba_internals import BARE
 from gpgammon.engine.programs.freezing import freeze
-from gpgammon.engine.programs.traced_terminals import TRACEABLE, Source, can_trace, write_loop
+from gpgammon.engine.programs.traced_terminals import TRACEABLE, Source, compile_sources
 from gpgammon.engine.rules.plays import board_after
 
-# These stand for the user's function, and for `_filler` of it, in the loops below. Each copy of a loop gets its own.
+# This stands for the user's function in the loops below. Each copy of a loop gets its own.
 body: Callable[..., float]
-fill: Callable[..., int]
 
 
 def _terminal_loop(out: Pointer, boards: Pointer, lanes: int) -> int:
     for lane in range(lanes):
         player, enemy = board_after(boards, lane)
         out[lane] = body(player, enemy)  # noqa: F821
-    return 0
-
-
-def _built_in_terminal_loop(out: Pointer, boards: Pointer, lanes: int) -> int:
-    fill(out, boards, lanes)  # noqa: F821
     return 0
 
 
@@ -59,43 +52,25 @@ class Compiled(NamedTuple):
 
 
 class _BuiltInTerminal(Routine):
-    def __init__(self, loop: Any, signature: Any, source: Source, may_cache: bool) -> None:
-        super().__init__(loop, signature, may_cache)
-        self.source, loop.__globals__["fill"] = source, _filler(source)
+    """It is traced, and left to numba only in a process that cannot make machine code."""
+
+    def __init__(self, loop: Any, signature: Any, source: Source) -> None:
+        super().__init__(loop, signature)
+        self.source = source
 
     @cached_property
     def address(self) -> int:
-        address = super().address
+        if not (compiled := compile_sources([self.source])):
+            return super().address
+        code, (address,) = compiled
+        self._compiled.append(code)
         TRACEABLE[address] = self
         return address
 
 
-def _filler(source: Source) -> Any:
-    """A terminal's loop, which is traced if it can be. That is tried only if the cache does not hold the result."""
-    plain = _copy(_terminal_loop, f"plain_{source.key}", source.function)
-    register_jitable(forceinline=True, **BARE)(plain)
-
-    @intrinsic
-    def fill_lanes(typing: Any, out: Any, boards: Any, lanes: Any) -> Any:
-        if not can_trace(source):
-            loop = typing.resolve_value_type(plain)
-            signature = typing.resolve_function_type(loop, (out, boards, lanes), {})
-            return signature, lambda context, builder, _, args: context.get_function(loop, signature)(builder, args)
-
-        def build(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-            write_loop(builder, {0: source}, *args)
-            return args[2]
-
-        return numba.int64(out, boards, lanes), build
-
-    return fill_lanes
-
-
 def compile_terminal(function: Callable[..., Any], source: str, built_in: bool) -> Compiled:
     """`function(player, enemy)` as a loop over plays. `source` is the text of its file."""
-    # Tracing would give a user's code Python's meaning where the manual promises numba's.
-    loop = _built_in_terminal_loop if built_in else _terminal_loop
-    return _around(function, source, built_in, loop, INT(FLOAT64S, INT32S, INT))
+    return _around(function, source, built_in, _terminal_loop, INT(FLOAT64S, INT32S, INT))
 
 
 def compile_function(function: Callable[..., Any], source: str, built_in: bool, arity: int) -> Compiled:
@@ -114,14 +89,10 @@ def _around(
         helper.__qualname__ = f"{helper.__name__}_{key}"
         # Bounds are checked only where an array or a tuple is indexed, so masks pay nothing for it.
         register_jitable(forceinline=True, boundscheck=True, **BARE)(helper)
-    copy = _copy(loop, re.sub(r"\W", "_", function.__name__) + "_" + key, frozen.function)
-    may_cache = frozen.key is not None
-    if loop is _built_in_terminal_loop:
-        return Compiled(frozen.function, _BuiltInTerminal(copy, signature, Source(frozen.function, key), may_cache))
-    return Compiled(frozen.function, Routine(copy, signature, may_cache))
-
-
-def _copy(loop: Callable[..., int], name: str, function: Callable[..., Any]) -> Callable[..., int]:
-    copy = types.FunctionType(loop.__code__, {**globals(), "body": function}, name)
+    name = re.sub(r"\W", "_", function.__name__) + "_" + key
+    copy = types.FunctionType(loop.__code__, {**globals(), "body": frozen.function}, name)
     copy.__qualname__ = name
-    return copy
+    # Tracing would give a user's code Python's meaning where the manual promises numba's.
+    if built_in and loop is _terminal_loop:
+        return Compiled(frozen.function, _BuiltInTerminal(copy, signature, Source(frozen.function, key)))
+    return Compiled(frozen.function, Routine(copy, signature, may_cache=frozen.key is not None))

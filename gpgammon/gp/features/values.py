@@ -1,11 +1,13 @@
 """A feature's values: at once on arrays of boards, or as the engine's compiled code."""
 
-from functools import cached_property, partial
+import hashlib
+from functools import cache, cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpgammon.engine import ARRAYS, POINTS, FeatureRoutine, Side, Toolkit, blocks, sides_of
+from gpgammon.engine import ARRAYS, ONE_BOARD, POINTS, FeatureRoutine, Side, Toolkit, blocks, sides_of
 from gpgammon.gp.features.expression import Expression
 
 
@@ -59,17 +61,27 @@ class Boards(View):
 
 
 class Counting:
-    """A feature as a terminal's function: it takes the two sides after a play, and its docstring says what it is."""
+    """A feature as a terminal's function: it takes the two sides after a play, and its docstring says what it is.
 
-    def __init__(self, expression: Expression, words: str) -> None:
+    A set's own features are used again and again, so their compiled code is `kept` on disk.
+    """
+
+    def __init__(self, expression: Expression, words: str, kept: bool = False) -> None:
         self.expression, self.__doc__ = expression, words
-        self.routine = FeatureRoutine(partial(_read, expression))
+        self.routine = FeatureRoutine(partial(_read, expression), f"{expression.in_full} {_digest()}" * kept)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Counting, (self.expression, self.__doc__)
 
     def __call__(self, player: Side, enemy: Side) -> float:
-        return float(_read(self.expression, ARRAYS, player, enemy))
+        return float(_read(self.expression, ONE_BOARD, player, enemy))
+
+
+@cache
+def _digest() -> str:
+    """Of the files that give an expression its meaning."""
+    files = (Path(__file__).with_name(name) for name in ("expression.py", "operators.py", "values.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 def _read(expression: Expression, tools: Toolkit, player: Side, enemy: Side) -> Any:

@@ -11,7 +11,7 @@ from random import Random
 
 import numpy as np
 
-from gpgammon.engine import BAR, CHECKERS, COUNTS, OFF, SIDE_CELLS, compile_features, from_counts
+from gpgammon.engine import BAR, CHECKERS, COUNTS, OFF, SIDE_CELLS, from_counts
 from gpgammon.gp.nodes import Definition, Node
 from gpgammon.gp.primitives.evaluation import apply_function, read_terminal
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
@@ -32,14 +32,12 @@ def fingerprints_of(pset: PrimitiveSet, nodes: Iterable[Node] | None = None) -> 
     used = {node.definition for node in nodes} | {pset.by_name[name] for name in named & pset.by_name.keys()}
     own = [each for each in used if each.op is None and each.role != "constant" and each in pset.base.definitions]
     own.sort(key=lambda each: each.name)
-    compile_features(map(pset.routines.get, own))
     return {definition.name: _fingerprint(pset, definition) for definition in own}
 
 
 def differing(pset: PrimitiveSet, saved: Fingerprints) -> list[str]:
     """The names that a set lacks, or computes in another way."""
     found = {name: pset.by_name.get(name.lower()) for name in saved}
-    compile_features(pset.routines.get(each) for each in found.values() if each)
     return [name for name, each in found.items() if not each or _fingerprint(pset, each) != saved[name].lower()]
 
 

@@ -98,7 +98,7 @@ class Primitives:
 
     def _add_feature(self, name: str, expression: Expression, meaning: str, options: dict[str, Any]) -> None:
         # Written out, it depends on no name that the set might lack.
-        self.terminal(name, **options)(Counting(expression.plain, meaning))
+        self.terminal(name, **options)(Counting(expression.plain, meaning, kept=True))
 
     def terminal(
         self,
