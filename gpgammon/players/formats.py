@@ -11,6 +11,7 @@ from pydantic import Field
 
 from gpgammon._util.schema import Schema, tidy_keys
 from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.gp.features.reading import listed, read_listed
 from gpgammon.gp.nodes import MAX_PLAYER_NODES, PHASES, Boolean, Node
 from gpgammon.gp.primitives.fingerprints import fingerprints_of
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
@@ -61,12 +62,14 @@ class _File(Schema):
 class _FileWithPrimitives(_File):
     primitives: str = "paper"
     fingerprints: dict[str, str] | None = None
+    features: list[tuple[str, str]] = []
 
     def pset(self, source: str) -> PrimitiveSet:
         try:
-            return pset_named(self.primitives, self.fingerprints)
+            pset = pset_named(self.primitives, self.fingerprints)
         except GpgammonError as error:
             raise GpgammonError(f"{source}: {error}") from None
+        return pset.with_features(read_listed(self.features, pset.expressions, source)) if self.features else pset
 
 
 class _TreeFile(_FileWithPrimitives):
@@ -248,7 +251,7 @@ def _kind_and_fields(player: Player) -> tuple[str, dict[str, Any]]:
 
 
 def _lowest_version(kind: str, fields: dict[str, Any]) -> int:
-    if fields.keys() & {"lineage", "features"}:
+    if fields.keys() & {"lineage", "features"} or fields.get("primitives") == "board":
         return 4
     if kind in ("staged", "chances", "count") or fields.get("primitives") in ("counts", "all"):
         return 3
@@ -272,8 +275,9 @@ def _inputs(player: NeuralPlayer) -> dict[str, Any]:
 
 
 def _naming(pset: PrimitiveSet, used: Iterable[Node]) -> dict[str, Any]:
-    checks = {} if pset.is_built_in else {"fingerprints": fingerprints_of(pset, used)}
-    return {"primitives": pset.name, **checks}
+    nodes = list(used)
+    checks = {} if pset.is_built_in else {"fingerprints": fingerprints_of(pset, nodes)}
+    return {"primitives": pset.name, **checks, **listed(pset.features_in(nodes))}
 
 
 def from_data(data: Any, source: str) -> Player:
@@ -299,7 +303,7 @@ def to_json(player: Player) -> str:
 
 
 def data_to_json(data: dict[str, Any]) -> str:
-    """One key a line, and one line for each unit, link or stage."""
+    """One key a line, and one line for each unit, link, feature or stage."""
     lines = []
     for key, value in data.items():
         text = json.dumps(value)

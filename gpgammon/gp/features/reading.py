@@ -27,6 +27,11 @@ def read_expression(lisp: str, known: Known | None = None, source: str = "the fe
     return read_listed([("Unnamed-Feature", lisp)], known or {}, source)[0].expression
 
 
+def listed(features: Sequence[Feature]) -> dict[str, list[list[str]]]:
+    """The key of a JSON file that `read_listed` reads. It is left out if there are none."""
+    return {"features": [[feature.name, feature.lisp] for feature in features]} if features else {}
+
+
 def read_listed(entries: Iterable[Sequence[str]], known: Known, source: str) -> list[Feature]:
     """From pairs of a name and an expression, as JSON holds them."""
     found = []
@@ -120,7 +125,7 @@ class _Reader:
         operator, given = OPERATORS.get(form.head.lower().replace("_", "-")), form.items[1:]
         if operator is None:
             self._fail(form, f"{quoted(form.head or '(')} is not an operator. {suggest(form.head, OPERATORS)}")
-        if operator.name in _CHAINS and 2 < len(given) <= MAX_SIZE:
+        if operator.name in _CHAINS and len(given) > 2:
             halves = given[: (len(given) + 1) // 2], given[(len(given) + 1) // 2 :]
             given = [Form(form.offset, items=[form.items[0], *half]) if half[1:] else half[0] for half in halves]
         if len(given) != len(operator.takes):

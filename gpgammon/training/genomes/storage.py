@@ -6,8 +6,8 @@ import numpy as np
 
 from gpgammon.engine import MAX_NODES
 from gpgammon.errors import GpgammonError
-from gpgammon.gp.features.merging import merged
-from gpgammon.gp.features.reading import read_listed
+from gpgammon.gp.features.merging import in_one_set, merged
+from gpgammon.gp.features.reading import listed, read_listed
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.text.printing import word
 from gpgammon.gp.tree import Tree, from_arrays
@@ -16,11 +16,11 @@ from gpgammon.training.method import Data, pack_array, unpack_array
 
 def pack_trees(trees: Sequence[Tree], pset: PrimitiveSet) -> Data:
     """Codes index a list of names that is stored beside them, so a set may grow without spoiling old data."""
+    pset, trees = in_one_set(trees, pset)
     codes = np.concatenate([np.zeros(0, np.int16), *(tree.codes for tree in trees)])
     numbers = np.concatenate([np.zeros(0), *(tree.numbers for tree in trees)])
-    features = pset.features_in(pset.nodes[code] for code in np.unique(codes)) if pset.features else []
     return {
-        **({"features": [[each.name, each.lisp] for each in features]} if features else {}),
+        **listed(pset.features_in(pset.nodes[code] for code in np.unique(codes))),
         "words": [word(node) for node in pset.nodes],
         "sizes": [len(tree) for tree in trees],
         "codes": pack_array(codes),
@@ -32,7 +32,7 @@ def unpack_trees(data: Data, pset: PrimitiveSet) -> list[Tree]:
     """They are of that very set if it has the features that they read, and otherwise of one that adds those."""
     names: dict[str, str] = {}
     if "features" in data:
-        pset, names = merged(pset, read_listed(data["features"], pset.base.expressions, "the saved trees"))
+        pset, (names,) = merged(pset, read_listed(data["features"], pset.base.expressions, "the saved trees"))
     code_of = {word(node): node.code for node in pset.nodes}
     stored = unpack_array(data["codes"])
     codes = np.array([code_of.get(names.get(text, text), -1) for text in data["words"]], np.int16)[stored]
