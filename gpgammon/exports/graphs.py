@@ -9,8 +9,8 @@ from gpgammon.analysis.figures import picture
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.functions import ADD, CONSTANT, MUL
 from gpgammon.gp.nodes import PHASES, Boolean, Node, Phase
-from gpgammon.gp.stages import Stage
-from gpgammon.gp.text.printing import gloss, label
+from gpgammon.gp.stages import Stage, features_of
+from gpgammon.gp.text.printing import features_text, gloss, label
 from gpgammon.gp.text.stages import condition_lines, stage_labels, stage_titles
 from gpgammon.gp.tree import Tree
 
@@ -60,6 +60,9 @@ def dot(stages: Sequence[Stage]) -> str:
             lines += [*_dot_tree(stages[index].tree, f"{name}_"), f'    {name} -> {name}_0 [label=" yes"];']
             lines += [f'    {name} -> {names[index + 1]} [label=" no", style=dashed];'] if index != own[-1] else []
         lines.append("  }")
+    if key := features_text(features_of(stages)):
+        text = "".join(f"{_dot_text(line)}\\l" for line in key.splitlines())
+        lines.append(f'  features [label="{text}", shape=note, style=""];')
     return "\n".join([*lines, "}"])
 
 
@@ -127,6 +130,8 @@ def draw_stages(stages: Sequence[Stage]) -> "Figure":
         for column in columns.values()
     ]
     rows = max(sum(len(heading) + root.rows + 1 for heading, root in column) for column in columns.values()) + 2
+    definitions = [part for line in features_text(features_of(stages)).splitlines() for part in textwrap.wrap(line, 80)]
+    rows += len(definitions)
     height = rows * _ROW_INCHES
     with picture(sum(widths), height, dpi=min(110, 6000 / (sum(widths) * height) ** 0.5)) as figure:
         figure.set_layout_engine("none")
@@ -140,6 +145,8 @@ def draw_stages(stages: Sequence[Stage]) -> "Figure":
                     panel.text(left, top + row, line, fontsize=9)
                 _draw(panel, root, left, top + len(conditions) + 0.9)
                 top += len(conditions) + root.rows + 2
+        for row, line in enumerate(definitions, rows - len(definitions) - 1):
+            panel.text(0.15, row, line, fontsize=8)
         key = [Patch(facecolor=colour, edgecolor="#999999", label=name) for name, colour in _COLOURS.items()]
         figure.legend(handles=key, loc="lower center", ncols=len(key), fontsize=8, columnspacing=1.2)
     return figure

@@ -6,11 +6,12 @@ from gpgammon.exports.graphs import dot
 from gpgammon.exports.playbook import playbook_html, playbook_text
 from gpgammon.exports.python import python_module
 from gpgammon.gp.text.formula import infix as infix_of_trees
-from gpgammon.gp.text.printing import player_lisp
-from gpgammon.gp.text.stages import infix, latex, outlines, staged_text
+from gpgammon.gp.text.printing import features_text, player_lisp
+from gpgammon.gp.text.stages import infix, latex, outlines, whole_text
 from gpgammon.gp.tree import weighted_sum
 from gpgammon.players.chance_formulas import ChancesPlayer
 from gpgammon.players.chance_text import chances_text
+from gpgammon.players.features import features
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, as_tree, simplified, stages_of
@@ -24,7 +25,7 @@ def _by_theme(player: TreePlayer) -> str:
             text = infix_of_trees({stage.phase: weighted_sum(group.terms, stage.tree.pset)}).replace(" =", " +=", 1)
             blocks.append(f"# {group.theme}: {group.sway:.0%} of what sways it\n{text}")
         bodies.append("\n\n".join(blocks))
-    return staged_text(stages_of(player), bodies)
+    return whole_text(stages_of(player), bodies)
 
 
 _FROM_PLAYER = {"themes": _by_theme, "playbook": playbook_text, "html": playbook_html}
@@ -50,7 +51,7 @@ def formula(player: PlayerLike, format: str = "infix") -> str:
             `"html"` for the playbook as a page to print.
 
     Returns:
-        The text, with every stage of the player.
+        The text, with every stage of the player and every feature that it defines.
 
     Raises:
         GpgammonError: If there is no such format, or the player cannot be loaded or is not a tree.
@@ -68,7 +69,7 @@ def formula(player: PlayerLike, format: str = "infix") -> str:
     name = chosen("format", format, (*_FROM_STAGES, *_FROM_PLAYER))
     player = load_player(player)
     if isinstance(player, ChancesPlayer) and name == "infix":
-        return chances_text(player)
+        return f"{chances_text(player)}\n\n{features_text(features(player))}".rstrip()
     tree = as_tree(player, f"the format {format}")
     return _FROM_PLAYER[name](tree) if name in _FROM_PLAYER else _FROM_STAGES[name](stages_of(tree))
 

@@ -5,12 +5,14 @@ the plays of the roll, so stages need no common scale. The last stage of a phase
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from gpgammon.engine import MAX_NODES, score_with
 from gpgammon.errors import GpgammonError, quoted
+from gpgammon.gp.features.feature import Feature
 from gpgammon.gp.functions import AND, CONSTANT, IF, MUL
 from gpgammon.gp.nodes import MAX_PLAYER_NODES, PHASES, Node, Phase
 from gpgammon.gp.tree import Tree, split_sum
@@ -36,6 +38,11 @@ def in_phase(stages: Iterable[Stage], phase: Phase) -> list[Stage]:
 def trees_in(stages: Iterable[Stage]) -> list[Tree]:
     """Every condition and scoring tree."""
     return [tree for stage in stages for tree in (stage.condition, stage.tree) if tree is not None]
+
+
+def features_of(stages: Sequence[Stage]) -> list[Feature]:
+    """Those that the stages read, and those that these use."""
+    return stages[0].tree.pset.features_in(chain(*trees_in(stages)))
 
 
 def is_plain(stages: Sequence[Stage]) -> bool:

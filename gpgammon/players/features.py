@@ -3,7 +3,7 @@
 from itertools import chain
 
 from gpgammon.gp.features.feature import Feature
-from gpgammon.gp.stages import trees_in
+from gpgammon.gp.stages import features_of
 from gpgammon.players.chance_formulas import ChancesPlayer
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.trees import TreePlayer, stages_of
@@ -32,5 +32,5 @@ def features(player: PlayerLike) -> list[Feature]:
     if (pset := loaded._pset) is None:
         return []
     if isinstance(loaded, TreePlayer):
-        return pset.features_in(chain(*trees_in(stages_of(loaded))))
+        return features_of(stages_of(loaded))
     return pset.features_in(chain(*loaded.trees)) if isinstance(loaded, ChancesPlayer) else list(pset.features)

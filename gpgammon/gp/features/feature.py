@@ -65,6 +65,15 @@ def definition_of(feature: Feature) -> Definition:
     return _definitions.setdefault(feature, entry)
 
 
+def nodes_in(features: Iterable[Feature]) -> int:
+    """The nodes of some definitions, each counted once: the use of another feature is one node."""
+
+    def written(part: Expression) -> int:
+        return 1 if part.name else 1 + sum(map(written, part.children))
+
+    return sum(written(feature.expression) for feature in features)
+
+
 def needed_by(names: Iterable[str], features: Iterable[Feature]) -> list[Feature]:
     """Those of some features that have these names, and those that they use, in the given order."""
     by_name, wanted = {feature.name: feature for feature in features}, set[str]()

@@ -1,13 +1,16 @@
 """A tree exactly as it is, in Lisp or as an outline."""
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from gpgammon.gp.features.feature import Feature
+from gpgammon.gp.features.words import NUMBERING
 from gpgammon.gp.functions import CONSTANT, MUL
 from gpgammon.gp.nodes import PHASES, Node
 from gpgammon.gp.primitives.fingerprints import fingerprints_of
-from gpgammon.gp.stages import Stage, conjuncts, in_phase, is_plain, reachable, trees_in
+from gpgammon.gp.stages import Stage, conjuncts, features_of, in_phase, is_plain, reachable, trees_in
 from gpgammon.gp.tree import Tree, split_sum, weighted_sum
 
 WIDTH = 80
@@ -47,20 +50,33 @@ def word(node: Node) -> str:
     return node.definition.name if node.location is None else f"({node.definition.name} {node.location})"
 
 
-def one_line(tree: Tree) -> str:
-    return tree.fold(lambda node, parts: f"({word(node)} {' '.join(parts)})" if parts else word(node))
+def one_line(tree: Tree, names: Mapping[str, str] = {}) -> str:
+    """With `names`, some features are written under other names."""
+    return tree.fold(
+        lambda node, parts: f"({word(node)} {' '.join(parts)})" if parts else names.get(text := word(node), text)
+    )
+
+
+def features_text(features: Sequence[Feature], comment: str = "#") -> str:
+    """Each feature as its sentence, in a comment, and in Lisp. It is empty if there are none."""
+
+    def remark(sentence: str) -> str:
+        return textwrap.fill(sentence, WIDTH, initial_indent=f"{comment} ", subsequent_indent=f"{comment} ")
+
+    blocks = [f"{remark(feature.words)}\n{feature!r}" for feature in features]
+    return "\n\n".join([remark(NUMBERING), *blocks]) if blocks else ""
 
 
 def player_lisp(stages: Sequence[Stage]) -> str:
     """A player's whole file. Stages that can never apply are left out, since reading refuses them."""
     stages, pset = reachable(stages), stages[0].tree.pset
     nodes = list(chain(*trees_in(stages)))
-    features = pset.features_in(nodes)
+    features = features_of(stages)
     lines = [f'(primitives "{pset.name}")'] if features or not pset.is_built_in else []
     if not pset.is_built_in:
         lines += ["(fingerprints", *(f'  ({name} "{each}")' for name, each in fingerprints_of(pset, nodes).items())]
         lines[-1] += ")"
-    lines += map(repr, features)
+    lines += [f"{features_text(features, ';')}\n"] if features else []
     for phase in PHASES:
         own = in_phase(stages, phase)
         lines.append(f"({phase}")

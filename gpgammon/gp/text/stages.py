@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from gpgammon._util.tables import latex_text
-from gpgammon.gp.stages import Stage, conjuncts, in_phase, is_plain
+from gpgammon.gp.features.words import NUMBERING
+from gpgammon.gp.stages import Stage, conjuncts, features_of, in_phase, is_plain
 from gpgammon.gp.text import formula
 from gpgammon.gp.text.conditions import stage_names
-from gpgammon.gp.text.printing import outline
+from gpgammon.gp.text.printing import features_text, outline
 
 RULE = "The first stage whose conditions hold before the play scores all the plays."
 
@@ -45,8 +46,13 @@ def staged_text(stages: Sequence[Stage], bodies: Sequence[str]) -> str:
     return "\n\n".join(blocks)
 
 
+def whole_text(stages: Sequence[Stage], bodies: Sequence[str]) -> str:
+    """The same, and below it the features that the stages read."""
+    return f"{staged_text(stages, bodies)}\n\n{features_text(features_of(stages))}".rstrip()
+
+
 def infix(stages: Sequence[Stage]) -> str:
-    return staged_text(stages, [formula.infix({stage.phase: stage.tree}) for stage in stages])
+    return whole_text(stages, [formula.infix({stage.phase: stage.tree}) for stage in stages])
 
 
 def excerpt(stages: Sequence[Stage], most_lines: int) -> str:
@@ -60,7 +66,7 @@ def excerpt(stages: Sequence[Stage], most_lines: int) -> str:
 
 
 def outlines(stages: Sequence[Stage]) -> str:
-    return staged_text(stages, [f"{stage.phase}\n{outline(stage.tree)}" for stage in stages])
+    return whole_text(stages, [f"{stage.phase}\n{outline(stage.tree)}" for stage in stages])
 
 
 def latex(stages: Sequence[Stage]) -> str:
@@ -72,4 +78,8 @@ def latex(stages: Sequence[Stage]) -> str:
             lines.append(rf"\subsection*{{{latex_text(title)}}}")
             lines += [rf"{{\raggedright When {' and '.join(conditions)}:\par}}"] if conditions else []
         lines += formula.latex_equations(stage.phase, stage.tree)
+    if features := features_of(stages):
+        lines += [r"\subsection*{Features}", NUMBERING, r"\begin{description}\raggedright"]
+        lines += [rf"\item[{each.name}] {latex_text(each.words)} \\ \texttt{{{each.lisp}}}" for each in features]
+        lines.append(r"\end{description}")
     return formula.latex_document(lines)
