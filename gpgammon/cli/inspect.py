@@ -46,6 +46,11 @@ def inspect(
                     say()
                     say_table((f"{phase}: {heading}", *inspection.WORTH_COLUMNS), map(inspection.worth_row, worths))
         say()
+    if found.features:
+        say("Features, each compared with every built-in terminal on positions from the player's own games.\n")
+        for likeness in found.features:
+            say(f"{likeness.feature.name}: {likeness.feature.words}\n  {likeness.verdict}")
+        say()
     _show_map(found.board_map)
     if picture:
         save_picture(draw_board_map(found.board_map, player.name), picture)

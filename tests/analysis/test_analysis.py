@@ -9,7 +9,7 @@ from samples import TINY_GP
 
 from gpgammon import compare, evolve, load_player, save_player
 from gpgammon.analysis.inspecting.board_map import board_map
-from gpgammon.analysis.inspecting.inspection import anatomy, by_terminal, knock_outs, sample_decisions
+from gpgammon.analysis.inspecting.inspection import anatomy, by_terminal, ablations, sample_decisions
 from gpgammon.analysis.strength.league import elo_ratings
 from gpgammon.analysis.studies import papers as studies
 from gpgammon.engine.match.arena import Arena, Games
@@ -44,11 +44,11 @@ def test_ratings_recover_known_strengths():
     assert elo_ratings(chances * 10**6) == pytest.approx(truth, abs=0.1)
 
 
-def test_knock_outs_tell_what_matters_from_dead_code(lisp_player):
+def test_ablations_tell_what_matters_from_dead_code(lisp_player):
     player = lisp_player("(Sub (Mul 9 Enemy-Pip) (Add Total-Hit-Prob (Mul 0 (Player-Tower 3))))")
     assert anatomy(trees_of(player)["contact"]) == (9, 4, 4, 2, 1, 2)
     decisions = sample_decisions(player, "contact", 0, Arena())
-    worth = {each.name: each for each in knock_outs(player, "contact", by_terminal, decisions, 500, 0, Arena())}
+    worth = {each.name: each for each in ablations(player, "contact", by_terminal, decisions, 500, 0, Arena())}
     assert (worth["Player-Tower"].changed_moves, worth["Player-Tower"].points_lost) == (0, 0)
     assert worth["Total-Hit-Prob"].changed_moves > 0.3
     assert worth["Total-Hit-Prob"].points_lost_ci[0] > 0

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from gpgammon._util.arguments import arena_for, check_match
 from gpgammon._util.tables import html_table
 from gpgammon.analysis.inspecting.board_map import BoardMap, board_map
+from gpgammon.analysis.inspecting.likeness import Likeness, likenesses
 from gpgammon.analysis.strength.comparison import play_match
 from gpgammon.analysis.strength.statistics import Interval
 from gpgammon.engine import Arena
@@ -86,15 +88,24 @@ class Inspection(NamedTuple):
         """For a staged player, each stage's title, its share of its phase's decisions, and what it is worth."""
         return list(getattr(self, "_stages", ()))
 
+    @property
+    def features(self) -> list[Likeness]:
+        """For each of the player's features, the built-in terminal that is most like it, and a `verdict` in words."""
+        return list(getattr(self, "_features", ()))
+
     def _repr_html_(self) -> str:
         rows = (worth_row(worth, f"{phase}: ") for phase, found in self.terminals.items() for worth in found)
         return html_table(("terminal", *WORTH_COLUMNS), rows)
 
 
-class _StagedInspection(Inspection):
+class _FullInspection(Inspection):
     """A further field would break programs that unpack an Inspection."""
 
     _stages: list[StageWorth]
+    _features: list[Likeness]
+
+
+_StagedInspection = _FullInspection  # Released pickles call it by this name.
 
 
 WORTH_COLUMNS = "uses", "moves changed", "points lost", "95% interval"
@@ -130,23 +141,20 @@ def inspect(player: PlayerLike, *, games: int = 1000, seed: int = 0, workers: in
 
 
 def inspect_in(arena: Arena, player: Player, games: int, seed: int, locations: bool = True) -> Inspection:
-    contact = sample_decisions(player, "contact", seed, arena)
-    found = Inspection(player.name, {}, {}, {}, board_map(player, contact))
-    if not isinstance(player, TreePlayer):
-        return found
-    stages, stage_worths = stages_of(player), []
-    found.anatomy.update(zip(stage_titles(stages), (anatomy(stage.tree) for stage in stages), strict=True))
-    for phase in PHASES:
-        decisions = contact if phase == "contact" else sample_decisions(player, phase, seed, arena)
-        found.terminals[phase] = knock_outs(player, phase, by_terminal, decisions, games, seed, arena)
-        if locations:
-            found.locations[phase] = knock_outs(player, phase, by_location, decisions, games, seed, arena)
-        if locations and len(stages) > len(PHASES):
-            stage_worths += _stage_worths(player, phase, decisions, games, seed, arena)
-    if stage_worths:
-        found = _StagedInspection(*found)
-        found._stages = stage_worths
-    return found
+    sample = cache(lambda phase: sample_decisions(player, phase, seed, arena))
+    found = _FullInspection(player.name, {}, {}, {}, board_map(player, sample("contact")))
+    found._stages, found._features = [], likenesses(player, lambda phase: sample(phase).plays.boards)
+    if isinstance(player, TreePlayer):
+        stages = stages_of(player)
+        found.anatomy.update(zip(stage_titles(stages), (anatomy(stage.tree) for stage in stages), strict=True))
+        for phase in PHASES:
+            match = sample(phase), games, seed, arena
+            found.terminals[phase] = ablations(player, phase, by_terminal, *match)
+            if locations:
+                found.locations[phase] = ablations(player, phase, by_location, *match)
+            if locations and len(stages) > len(PHASES):
+                found._stages += _stage_worths(player, phase, *match)
+    return found if found._stages or found._features else Inspection(*found)
 
 
 def anatomy(tree: Tree) -> Anatomy:
@@ -174,7 +182,7 @@ def by_location(node: Node) -> str:
     return f"{node.location:>2}  {gloss(node)}" if gloss(node) else ""
 
 
-def knock_outs(
+def ablations(
     player: TreePlayer,
     phase: Phase,
     group: Callable[[Node], str],
