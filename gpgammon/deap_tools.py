@@ -5,15 +5,18 @@ changes the individuals in place, and returns them in a tuple. All draw from the
 """
 
 import random
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import product
 from typing import Any, cast
 
 from deap import gp
 
 from gpgammon.errors import GpgammonError, quoted
-from gpgammon.gp.deap_border import checked_tree, deap_tree, pset_in
+from gpgammon.gp.deap_adapter import checked_tree, deap_tree, pset_in
+from gpgammon.gp.deap_features import FeatureSet
 from gpgammon.gp.deap_nodes import DeapSet
+from gpgammon.gp.features.reading import read_listed
 from gpgammon.gp.nodes import PHASES
 from gpgammon.gp.sets import PrimitivesLike, pset_for
 from gpgammon.players.trees import TreePlayer, trees_of
@@ -30,8 +33,8 @@ _PAPER = TreeSettings()
 _GLOBAL = cast(random.Random, random)
 
 
-def deap_sets(primitives: PrimitivesLike = "paper") -> dict[str, gp.PrimitiveSetTyped]:
-    """DEAP's typed primitive sets for a player's two trees.
+def deap_sets(primitives: PrimitivesLike = "paper", features: Sequence[str] = ()) -> dict[str, gp.PrimitiveSetTyped]:
+    """DEAP's typed primitive sets for a player's two trees, and for features as its ADFs.
 
     Every typed generator and operator of `deap.gp` works on them. `gp.compile` gives a function of a position's
     `sides()`, and `PrimitiveTree.from_string` reads back what `str` writes. DEAP needs a function and a leaf of every
@@ -39,12 +42,15 @@ def deap_sets(primitives: PrimitivesLike = "paper") -> dict[str, gp.PrimitiveSet
 
     Args:
         primitives: The name of a built-in or loaded set, or a `Primitives`.
+        features: A name for each ADF. Each gets a set of the feature language, which both trees' sets have taken with
+            `addADF`. One ADF's set may take a later one's in the same way.
 
     Returns:
-        `{"contact": pset, "race": pset}`.
+        `{"contact": pset, "race": pset}`, and then each feature's set under its name. An individual is a list with a
+        tree of each, which `from_deap(*individual)` and `gp.compileADF` take.
 
     Raises:
-        GpgammonError: If there is no such set.
+        GpgammonError: If there is no such set, or a feature cannot have its name.
 
     Example:
         >>> from deap import gp
@@ -53,7 +59,14 @@ def deap_sets(primitives: PrimitivesLike = "paper") -> dict[str, gp.PrimitiveSet
         Add(1.5, Player_Pip[player:enemy])
     """
     pset = pset_for(primitives)
-    return {phase: DeapSet(pset, phase) for phase in PHASES}
+    if not isinstance(features, list | tuple) or not all(isinstance(name, str) for name in features):
+        raise GpgammonError(f'features must be a list of names, such as ["Mine", "Theirs"], not {quoted(features)}')
+    named = read_listed(((name, "(off me)") for name in features), pset.expressions, "deap_sets")
+    adfs = {features[place]: FeatureSet(feature.name, place) for place, feature in enumerate(named)}
+    sets = {phase: DeapSet(pset, phase) for phase in PHASES}
+    for deap_set, adf in product(sets.values(), adfs.values()):
+        deap_set.addADF(adf)
+    return dict([*sets.items(), *adfs.items()])
 
 
 def random_trees(sets: Sets) -> list[gp.PrimitiveTree]:

@@ -23,6 +23,7 @@ from deap import gp
 from gpgammon._moved import RenamedAttributes
 from gpgammon.engine import Side, checkers, score_with
 from gpgammon.errors import GpgammonError
+from gpgammon.gp.deap_features import TakesFeatures
 from gpgammon.gp.functions import ADD, CONSTANT, GREATER, NOT, STANDARD
 from gpgammon.gp.nodes import LOCATIONS, Boolean, Definition, Float, Phase
 from gpgammon.gp.primitives.evaluation import apply_function
@@ -187,7 +188,7 @@ class _Words(dict[str, Any]):
         return None
 
 
-class DeapSet(RenamedAttributes, gp.PrimitiveSetTyped):
+class DeapSet(RenamedAttributes, TakesFeatures):
     def __init__(self, pset: PrimitiveSet, phase: Phase) -> None:
         super().__init__(phase, [Side, Side], Float)
         self.pset = pset

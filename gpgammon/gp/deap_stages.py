@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from deap import gp
 
 from gpgammon.errors import GpgammonError, quoted
-from gpgammon.gp.deap_border import checked_tree, deap_tree, pset_in
+from gpgammon.gp.deap_adapter import checked_tree, deap_tree, pset_in
+from gpgammon.gp.deap_features import feature_texts
+from gpgammon.gp.features.reading import read_listed
 from gpgammon.gp.nodes import PHASES, Boolean, Phase
 from gpgammon.gp.stages import Stage
 
@@ -26,9 +28,12 @@ def deap_phase(stages: Sequence[Stage]) -> gp.PrimitiveTree | list[DeapStage]:
     ]
 
 
-def checked_stages(contact: Any, race: Any) -> list[Stage]:
+def checked_stages(contact: Any, race: Any, branches: Sequence[Any] = ()) -> list[Stage]:
     given = [(phase, each) for phase, own in zip(PHASES, (contact, race), strict=True) for each in _listed(own, phase)]
-    pset = pset_in(*(tree for _, stage in given for tree in (stage.when, stage.tree)))
+    trees = [tree for _, stage in given for tree in (stage.when, stage.tree)]
+    pset = pset_in(*trees)
+    if called := feature_texts(trees, branches):
+        pset = pset.with_features([*pset.features, *read_listed(called, pset.expressions, "the ADFs")])
     stages = []
     for phase, (when, tree, name) in given:
         condition = None if when is None else checked_tree(when, pset, phase, Boolean)

@@ -35,6 +35,10 @@ class Query(Float, Boolean):
     """The type of a board query, which fits either kind of slot."""
 
 
+class Points(metaclass=_Type):
+    """The type of sets of points, which only a feature's DEAP tree has."""
+
+
 @dataclass(frozen=True, eq=False)
 class Definition:
     """One entry of a primitive set."""

@@ -17,7 +17,7 @@ from gpgammon.gp.stages import Stage, check_stages, in_phase, is_plain, main_tre
 from gpgammon.gp.text.stages import infix
 from gpgammon.gp.tree import Tree
 from gpgammon.gp.trees.simplify import simplify
-from gpgammon.players.player import Player
+from gpgammon.players.player import Player, copy_origin
 from gpgammon.position import Position, board_of
 
 
@@ -110,13 +110,15 @@ def with_stage_tree(player: TreePlayer, index: int, tree: Tree) -> TreePlayer:
     return staged_player(stages)
 
 
-def from_deap(contact: Any, race: Any) -> Player:
+def from_deap(contact: Any, race: Any, *features: Any) -> Player:
     """Make a player from DEAP's trees. It is a copy, so DEAP may go on changing them.
 
     Args:
         contact: The tree for contact, built from `deap_sets` or taken from `to_deap`. For a phase with stages, it is a
             list of `(when, tree)` or `(when, tree, name)`, where the last `when` is None.
         race: The same for the race.
+        features: The branch of each ADF, in the order of `deap_sets(features=...)`. Those that the trees call become
+            the player's features, under the same names.
 
     Returns:
         The player.
@@ -130,7 +132,7 @@ def from_deap(contact: Any, race: Any) -> Player:
         >>> from_deap(trees["contact"][0], trees["race"][0]).size
         4
     """
-    return staged_player(checked_stages(contact, race))
+    return staged_player(checked_stages(contact, race, features))
 
 
 def trees_of(player: TreePlayer) -> dict[Phase, Tree]:
@@ -157,5 +159,6 @@ def simplified(player: TreePlayer) -> TreePlayer:
 
 
 def _named_as(original: Player, player: TreePlayer) -> TreePlayer:
-    player.name, player.learned_from = original.name, original.learned_from
+    player.name = original.name
+    copy_origin(original, player)
     return player

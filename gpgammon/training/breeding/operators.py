@@ -1,4 +1,4 @@
-"""Mutations and crossovers: the built-in ones, and the border that those in DEAP's calling convention go through."""
+"""Mutations and crossovers: the built-in ones, and the adapter that those in DEAP's calling convention go through."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, partial
@@ -9,7 +9,7 @@ import numpy as np
 from deap import gp
 
 from gpgammon.errors import GpgammonError, quoted
-from gpgammon.gp.deap_border import checked_tree, deap_tree
+from gpgammon.gp.deap_adapter import checked_tree, deap_tree
 from gpgammon.gp.deap_nodes import DeapSet
 from gpgammon.gp.nodes import Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet

@@ -8,12 +8,16 @@ from deap import gp
 
 from gpgammon.engine import MAX_NODES
 from gpgammon.errors import GpgammonError, quoted
+from gpgammon.gp.deap_features import FeatureCall
 from gpgammon.gp.deap_nodes import DeapEphemeral, entry
+from gpgammon.gp.features.merging import merged
 from gpgammon.gp.functions import CONSTANT, GREATER
 from gpgammon.gp.nodes import LOCATIONS, MAX_DEPTH, Boolean, Definition, Float, Node, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.tree import Tree
+
+_WHERE_OWN_GO = "Your own go in a primitives file, and an ADF is a set that deap_sets(features=[NAME]) gives"
 
 
 def deap_tree(tree: Tree, returns: type = Float) -> gp.PrimitiveTree:
@@ -25,11 +29,12 @@ def deap_tree(tree: Tree, returns: type = Float) -> gp.PrimitiveTree:
 
 
 def pset_in(*trees: Any) -> PrimitiveSet:
-    """The largest set that the nodes came from. A set that extends another holds all of its nodes."""
-    found = {node.form.pset for tree in trees if isinstance(tree, list) for node in tree if hasattr(node, "form")} or {
-        pset_named("paper")
-    }
-    return max(found, key=lambda pset: (len(pset.nodes), pset.name))
+    """The largest set that the nodes came from, with the features of all. One that extends another holds its nodes."""
+    forms = (node.form for tree in trees if isinstance(tree, list) for node in tree if hasattr(node, "form"))
+    found = dict.fromkeys(form.pset for form in forms) or [pset_named("paper")]
+    largest = max(found, key=lambda pset: (len(pset.base.nodes), pset.name))
+    others = [pset.features for pset in found if pset.features and pset is not largest]
+    return merged(largest, *others)[0] if others else largest
 
 
 def checked_tree(nodes: Any, pset: PrimitiveSet, phase: Phase, returns: type = Float) -> Tree:
@@ -65,10 +70,14 @@ def checked_tree(nodes: Any, pset: PrimitiveSet, phase: Phase, returns: type = F
 def _nodes_for(given: Any, pset: PrimitiveSet, slot: type) -> list[Node]:
     form: Any = getattr(given, "form", None)
     value: Any = getattr(given, "value", None)
+    if isinstance(given, FeatureCall):
+        if given.feature.lower() not in pset.by_name:
+            raise GpgammonError(f"it calls the feature {given.feature}, whose branch only from_deap takes")
+        return [pset.node(pset.by_name[given.feature.lower()])]
     if form is None or isinstance(given, type):
         if not (isinstance(given, gp.Terminal) and isinstance(value, Real)):
             name = quoted(getattr(given, "name", given))
-            raise GpgammonError(f"{name} is not a node of deap_sets. Your own go in a primitives file")
+            raise GpgammonError(f"{name} is not a node of deap_sets. {_WHERE_OWN_GO}")
         if slot is Boolean and isinstance(value, bool):
             return [pset.node(GREATER), pset.constant(value), pset.constant(0)]
     definition: Definition = form.definition if form else CONSTANT
@@ -77,7 +86,12 @@ def _nodes_for(given: Any, pset: PrimitiveSet, slot: type) -> list[Node]:
             raise GpgammonError(f"a constant must be a finite number, not {quoted(value)}")
         return [pset.constant(float(value))]
     if pset.by_name.get(definition.name.lower()) is not definition:
-        raise GpgammonError(f"{definition.name} is from another set than {pset.name}, or an earlier load of it")
+        # A feature may have had to change its name.
+        same = (each for each in pset.definitions if each.expression and each.expression == form.definition.expression)
+        if (definition := next(same, CONSTANT)) is CONSTANT:
+            raise GpgammonError(
+                f"{form.definition.name} is from another set than {pset.name}, or an earlier load of it"
+            )
     if not isinstance(given, DeapEphemeral):
         return [pset.node(definition)]
     if not (isinstance(value, int | Integral) and 0 <= int(value) < LOCATIONS):
