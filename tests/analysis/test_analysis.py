@@ -9,7 +9,7 @@ from samples import TINY_GP
 
 from gpgammon import compare, evolve, load_player, save_player
 from gpgammon.analysis.inspecting.board_map import board_map
-from gpgammon.analysis.inspecting.inspection import anatomy, by_terminal, ablations, sample_decisions
+from gpgammon.analysis.inspecting.inspection import ablations, anatomy, by_terminal, sample_decisions
 from gpgammon.analysis.strength.league import elo_ratings
 from gpgammon.analysis.studies import papers as studies
 from gpgammon.engine.match.arena import Arena, Games
