@@ -12,7 +12,7 @@ from pydantic import Field
 
 from gpgammon._util.schema import Schema
 from gpgammon._util.threads import one_thread
-from gpgammon.engine import BOARD_FIELDS, is_race, is_won, swap_sides
+from gpgammon.engine import is_race, is_won, swap_sides
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import PHASES, Phase
 from gpgammon.gp.tree import Tree
@@ -21,10 +21,10 @@ from gpgammon.players.chance_formulas import ChancesPlayer, Logits, conditions_o
 from gpgammon.players.chances import chances_of, require_chances
 from gpgammon.players.decisions import logged, self_play
 from gpgammon.players.player import Player
-from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator, pack_array, unpack_array
+from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator
 from gpgammon.training.multigene.gene_pool import GenePool, GeneSettings
 from gpgammon.training.multigene.logistic_link import logistic_cases
-from gpgammon.training.multigene.regression import FitnessCases
+from gpgammon.training.multigene.plain_pool import PlainPool
 from gpgammon.training.multigene.search import MAX_BUDGET
 from gpgammon.training.registry import built_in
 from gpgammon.training.settings import BenchmarkSettings, Settings
@@ -74,12 +74,11 @@ class ChancesSearch(Method[ChancesSettings]):
             "contact": settings.max_nodes * (1 - settings.race_share),
             "race": settings.max_nodes * settings.race_share,
         }
-        self.pools: dict[Output, GenePool] = {
-            (phase, index): GenePool(settings.gene, self.pset, "contact", max(int(share * nodes[phase]), 1))
+        self.pools: dict[Output, PlainPool] = {
+            (phase, index): PlainPool(GenePool(settings.gene, self.pset, "contact", max(int(share * nodes[phase]), 1)))
             for phase in PHASES
             for index, share in enumerate(_SHARES[phase])
         }
-        self.cases: dict[Output, list[FitnessCases]] = {output: [] for output in self.pools}
 
     def teacher(self) -> Player:
         return self.named[self.settings.teacher]
@@ -101,40 +100,29 @@ class ChancesSearch(Method[ChancesSettings]):
             errors = np.abs(self.player().chances_after(boards) - targets)[:, 0]
             figures[f"{phase}_win_error"] = float(errors.sum() / max(len(errors), 1))
             self._add_cases(phase, boards, targets, memory)
-        for (phase, index), pool in self.pools.items():
-            if cases := self.cases[phase, index]:
-                largest = self.pools["contact", 0].budget
-                population = max(round(self.settings.population * (pool.budget / largest) ** 0.5), 1)
+        for fitted in self.pools.values():
+            if fitted.cases:
+                share = fitted.pool.budget / self.pools["contact", 0].pool.budget
                 # Log-odds need a constant term, which the scores of plays do not.
-                pool.offered = [Tree([self.pset.constant(1)], self.pset)]
-                pool.evolve(cases, population, self.arena, rng)
+                fitted.pool.offered = [Tree([self.pset.constant(1)], self.pset)]
+                fitted.evolve(max(round(self.settings.population * share**0.5), 1), self.arena, rng)
         return figures
 
     def player(self) -> ChancesPlayer:
         """The present formulas."""
-        return ChancesPlayer(*(Logits(*(self.pools[phase, index].tree() for index in range(5))) for phase in PHASES))
+        trees = [fitted.pool.tree() for fitted in self.pools.values()]
+        return ChancesPlayer(Logits(*trees[:5]), Logits(*trees[5:]))
 
     def best(self, count: int) -> list[Player]:
         return [self.player()]
 
     def save(self) -> Data:
-        return {
-            "trees": [
-                {
-                    "pool": pool.save(),
-                    "cases": [list(map(pack_array, (c.boards, c.targets, c.weights))) for c in self.cases[output]],
-                }
-                for output, pool in self.pools.items()
-            ]
-        }
+        saved = (fitted.save() for fitted in self.pools.values())
+        return {"trees": [{"pool": each["pool"], "cases": each["lessons"]} for each in saved]}
 
     def load(self, data: Data) -> None:
-        for (output, pool), saved in zip(self.pools.items(), data["trees"], strict=True):
-            pool.load(saved["pool"])
-            for parts in saved["cases"]:
-                boards, targets, weights = map(unpack_array, parts)
-                boards = boards.reshape(*targets.shape, BOARD_FIELDS)
-                self.cases[output].append(FitnessCases(boards, targets, weights.reshape(targets.shape), self.pset))
+        for fitted, saved in zip(self.pools.values(), data["trees"], strict=True):
+            fitted.load({"pool": saved["pool"], "lessons": saved["cases"]})
 
     def _sample(self, boards: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
         """More are drawn near a cube decision. The formulas' own estimates say which, so their fit stays unbiased."""
@@ -153,6 +141,6 @@ class ChancesSearch(Method[ChancesSettings]):
             weights = given[:, index] * is_open[:, index]
             # Cases that count for next to nothing would cost as much time as the others.
             if (rows := weights > _LEAST_WEIGHT).any():
-                chances = targets[rows, index] / given[rows, index]
-                cases = logistic_cases(self.pools[phase, index].tree(), boards[rows], chances, weights[rows])
-                self.cases[phase, index] = [*self.cases[phase, index], cases][-memory:]
+                fitted, chances = self.pools[phase, index], targets[rows, index] / given[rows, index]
+                cases = logistic_cases(fitted.pool.tree(), boards[rows], chances, weights[rows])
+                fitted.cases = [*fitted.cases, cases][-memory:]
