@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import CHECKERS, OFF, checkers, is_race
-from gpgammon.players.chance_arrays import points_of, sides_of
+from gpgammon.engine import CHECKERS, OFF, checkers, is_race, sides_of
+from gpgammon.players.chance_arrays import points_of
 
 # Janowski's estimate for ordinary positions.
 EFFICIENCY = 0.68

@@ -10,8 +10,9 @@ from math import comb
 
 import numpy as np
 
-from gpgammon.engine import CHECKERS, OFF, SIDE_CELLS, from_counts, legal_plays, to_counts
+from gpgammon.engine import BAR, CHECKERS, legal_plays, to_counts
 from gpgammon.engine import ROLLS as ENGINE_ROLLS
+from gpgammon.players.encoding import boards_from
 
 HOME_POINTS = 6
 # Fifteen checkers on the 6-point take 30 rolls of 2-1.
@@ -42,10 +43,10 @@ def pips_of(homes: np.ndarray) -> np.ndarray:
 
 def plays_at_home(homes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The home boards that each can leave with each of the engine's rolls, and where each roll's begin among them."""
-    counts = np.zeros((len(homes), 2, SIDE_CELLS), np.int64)
-    counts[:, 0, 1 : HOME_POINTS + 1], counts[:, 1, 1] = homes, 1
-    counts[..., OFF] = CHECKERS - counts.sum(axis=-1)
-    plays = legal_plays(from_counts(counts).repeat(len(ENGINE_ROLLS), axis=0), np.tile(ENGINE_ROLLS, (len(homes), 1)))
+    sides = np.pad(homes, ((0, 0), (0, BAR - HOME_POINTS)))
+    # The other side stands in nobody's way, so it may as well be the same.
+    boards = boards_from(sides, sides)
+    plays = legal_plays(boards.repeat(len(ENGINE_ROLLS), axis=0), np.tile(ENGINE_ROLLS, (len(homes), 1)))
     return homes_of(plays.boards)[1][:, 0], plays.bounds
 
 

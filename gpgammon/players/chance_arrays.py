@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpgammon.engine import BAR, OFF, SIDE_FIELDS, Side, checkers, is_race, occupied, span
+from gpgammon.engine import BAR, OFF, checkers, is_race, occupied, sides_of, span
 from gpgammon.players.networks import OUTPUT_WORTH
 
 # The other side's home board, and the bar.
@@ -32,8 +32,3 @@ def consistent(chances: np.ndarray, boards: np.ndarray) -> np.ndarray:
         # In contact, any checker may yet be sent back.
         columns += [gammon, np.clip(backgammon, 0, gammon) * (~race | (occupied(loser) & _BACKGAMMON_ZONE > 0))]
     return np.column_stack(columns)
-
-
-def sides_of(boards: np.ndarray) -> tuple[Side, Side]:
-    """The two sides of many boards, with an array in each field."""
-    return Side(*boards[:, :SIDE_FIELDS].T), Side(*boards[:, SIDE_FIELDS:].T)

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import CHECKERS, Evaluator, PythonScorer, from_counts, is_race, score_with
+from gpgammon.engine import Evaluator, PythonScorer, is_race, score_with
 from gpgammon.gp.nodes import Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.tree import Tree
 from gpgammon.players.activation import logistic
 from gpgammon.players.chance_arrays import consistent, points_of
+from gpgammon.players.encoding import boards_from
 from gpgammon.players.player import Player
 
 # It is scored from Python, so its jobs are short enough for Ctrl-C.
@@ -65,9 +66,7 @@ class ChancesPlayer(Player):
         return Evaluator(scorer, scorer)
 
     def _points(self, player: np.ndarray, enemy: np.ndarray) -> np.ndarray:
-        sides = np.stack([player, enemy], axis=1)
-        boards = from_counts(np.concatenate([CHECKERS - sides.sum(axis=2, keepdims=True), sides], axis=2))
-        return points_of(self.chances_after(boards))
+        return points_of(self.chances_after(boards_from(player, enemy)))
 
 
 def chances_from(sums: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:

@@ -1,22 +1,43 @@
 """A race count's rules: adjustments to the pips, one division, and the limits for the cube. As numbers and as words."""
 
+from collections.abc import Iterable
+from functools import reduce
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from gpgammon._util.schema import Schema
-from gpgammon.engine import BAR
+from gpgammon.engine import BAR, CHECKERS, swap_sides
+from gpgammon.gp.features.reading import read_expression
+from gpgammon.gp.features.values import Boards
+from gpgammon.players.bearoff import HOME_POINTS
 
 MAX_ADJUSTMENTS = 8
-HOME_POINTS = 6
 Point = Annotated[int, Field(ge=1, le=BAR)]
 Limit = Annotated[int, Field(ge=-99, le=99)]
 Rounding = Literal["down", "nearest", "up", "none"]
 
-_POINTS = np.arange(BAR + 1)
-_CROSSOVERS_TO_HOME = np.maximum(_POINTS - 1, 0) // HOME_POINTS
 _ROUNDED = {"down": ", rounded down", "nearest": ", rounded to the nearest (a half goes up)", "up": ", rounded up"}
+
+
+def _sum(terms: Iterable[str]) -> str:
+    return reduce("(+ {} {})".format, terms)
+
+
+def _surplus(amount: str) -> str:
+    return f"(excess {amount} (their {amount}))"
+
+
+# What each kind of adjustment counts, from its first point to its last.
+_AMOUNTS = {
+    "checker": "(checkers me (points {} {}))",
+    "gap": "(count (and (exactly me 0) (points {} {})))",
+    "occupied-point": "(count (and (at-least me 1) (points {} {})))",
+    "crossover": _sum(f"(checkers me (points {edge} {BAR}))" for edge in range(HOME_POINTS + 1, BAR + 1, HOME_POINTS)),
+    "odd-checker": _sum(f"(= (off me) {off})" for off in range(0, CHECKERS, 2)),
+}
+_PIPS = f"(pips me (points 1 {BAR}))"
 
 
 class Adjustment(Schema):
@@ -42,17 +63,13 @@ class Adjustment(Schema):
             raise ValueError("over is only for checkers without surplus, and an odd checker has no surplus")
         return self
 
-    def amounts(self, counts: np.ndarray) -> np.ndarray:
-        """How many there are, by side and position. `counts` is by side (the roller first), point and position."""
-        held = counts[:, self.first : self.last + 1]
-        if self.each == "gap":
-            return np.asarray(((held == 0) & (held[::-1] > 0) if self.surplus else held == 0).sum(axis=1))
-        if self.each == "crossover":
-            number = np.einsum("spn,p->sn", counts, _CROSSOVERS_TO_HOME)
-        else:
-            number = (held > 0 if self.each == "occupied-point" else held).sum(axis=1)
-        number = number % 2 if self.each == "odd-checker" else number
-        return np.asarray(np.maximum(number - (number[::-1] if self.surplus else self.over), 0))
+    @property
+    def lisp(self) -> str:
+        """How many of them the mover has, in the language of features."""
+        if self.each == "gap" and self.surplus:
+            return _sum(_surplus(_AMOUNTS["gap"].format(point, point)) for point in range(self.first, self.last + 1))
+        amount = _AMOUNTS[self.each].format(self.first, self.last)
+        return _surplus(amount) if self.surplus else f"(excess {amount} {self.over})"
 
     @property
     def reason(self) -> str:
@@ -175,11 +192,11 @@ class Sums(NamedTuple):
 class Tally:
     """Positions that counts are worked out on. What an adjustment finds in them is kept, for the next count."""
 
-    def __init__(self, counts: np.ndarray) -> None:
-        """`counts` is as `to_counts` gives it: by position, side (the roller first) and point."""
-        self._counts = np.ascontiguousarray(counts.transpose(1, 2, 0), np.int8)
-        self._amounts: dict[object, np.ndarray] = {}
-        self.pips = (counts @ _POINTS).T.astype(np.int16, order="C")
+    def __init__(self, boards: np.ndarray) -> None:
+        """The side on roll is first in each board."""
+        self._both_sides = Boards(np.array([boards, swap_sides(boards)]), kept_size=0)
+        self._amounts: dict[str, np.ndarray] = {}
+        self.pips = self._read(_PIPS).astype(np.int16)
 
     def is_last_rolls(self, rules: CountRules) -> np.ndarray:
         """Where the special case applies."""
@@ -187,10 +204,9 @@ class Tally:
 
     def added(self, adjustment: Adjustment, is_last_rolls: np.ndarray) -> np.ndarray:
         """The pips that one adjustment adds, by side and position."""
-        key = adjustment.each, adjustment.first, adjustment.last, adjustment.over, adjustment.surplus
-        if key not in self._amounts:
-            self._amounts[key] = adjustment.amounts(self._counts).astype(np.int8)
-        added = self._amounts[key] * np.int16(adjustment.pips)
+        if (lisp := adjustment.lisp) not in self._amounts:
+            self._amounts[lisp] = self._read(lisp).astype(np.int8)
+        added = self._amounts[lisp] * np.int16(adjustment.pips)
         if adjustment.only == "roller":
             added[1] = 0
         return np.asarray(added * is_last_rolls if adjustment.only == "last-rolls" else added)
@@ -207,3 +223,6 @@ class Tally:
         sums = self.sums(rules)
         special = rules.last_rolls.limits if rules.last_rolls else rules.limits
         return np.where(sums.is_last_rolls, special.actions(sums.margins), rules.limits.actions(sums.margins))
+
+    def _read(self, lisp: str) -> np.ndarray:
+        return self._both_sides.values(read_expression(lisp))

@@ -1,24 +1,16 @@
 """A race count as a player, so that it is loaded, saved and shown like any other."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import CHECKERS, JOB_GAMES, Evaluator, PythonScorer, is_race, to_counts
+from gpgammon.engine import JOB_GAMES, Evaluator, PythonScorer, is_race
 from gpgammon.errors import GpgammonError
 from gpgammon.players.baselines import Pubeval
 from gpgammon.players.count_rules import CountRules, Tally
+from gpgammon.players.encoding import boards_from
 from gpgammon.players.player import Player, lowered
 from gpgammon.position import Position, board_of
-
-
-class Verdict(NamedTuple):
-    """Whether the side on roll should double from the centre or redouble, and whether the other should take."""
-
-    double: bool
-    redouble: bool
-    take: bool
 
 
 class RaceCount(Player):
@@ -39,10 +31,6 @@ class RaceCount(Player):
     def actions(self, boards: np.ndarray) -> np.ndarray:
         """For races with the side on roll first: whether to double, to redouble and to take, a row for each."""
         return self._tally(boards).actions(self.rules)
-
-    def verdict(self, position: Position) -> Verdict:
-        """The cube actions in one race, before the roll."""
-        return Verdict(*self.actions(board_of(position)[None])[:, 0].tolist())
 
     def card(self) -> str:
         """The whole count in a few sentences."""
@@ -73,13 +61,11 @@ class RaceCount(Player):
     def _tally(self, boards: np.ndarray) -> Tally:
         if not is_race(boards).all():
             raise GpgammonError(f"{self.name} is a count for races, and here the sides are still in contact")
-        return Tally(to_counts(boards))
+        return Tally(boards)
 
     @cached_property
     def _evaluator(self) -> Evaluator:
         return Evaluator(lowered(Pubeval()).contact, PythonScorer(self._race_scores, JOB_GAMES))
 
     def _race_scores(self, player: np.ndarray, enemy: np.ndarray) -> np.ndarray:
-        on_board = np.stack([player, enemy], axis=1)
-        counts = np.concatenate([CHECKERS - on_board.sum(axis=2, keepdims=True), on_board], axis=2)
-        return np.where(player.any(axis=1), -Tally(counts).sums(self.rules).counts[0], 1000.0)
+        return np.where(player.any(axis=1), -Tally(boards_from(player, enemy)).sums(self.rules).counts[0], 1000.0)

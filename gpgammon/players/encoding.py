@@ -8,9 +8,15 @@ play that is always the enemy's.
 
 import numpy as np
 
-from gpgammon.engine import BAR, CELLS, CHECKERS, COUNTS, OFF, SIDE_CELLS, to_counts
+from gpgammon.engine import BAR, CELLS, CHECKERS, COUNTS, OFF, SIDE_CELLS, from_counts, to_counts
 
 BOARD_INPUTS = 196
+
+
+def boards_from(player: np.ndarray, enemy: np.ndarray) -> np.ndarray:
+    """The engine's boards, from arrays with a side's 25 counts along the last axis."""
+    sides = np.stack([player, enemy], axis=-2)
+    return from_counts(np.concatenate([CHECKERS - sides.sum(axis=-1, keepdims=True), sides], axis=-1))
 
 
 def _cell_inputs() -> tuple[np.ndarray, np.ndarray]:

@@ -51,7 +51,6 @@ def _published() -> list[RaceCount]:
 
 
 PUBLISHED = {count.name: count for count in _published()}
-RACE_COUNTS = (*PUBLISHED, "gp-count")
 
 
 def race_count(rule: object) -> RaceCount | None:

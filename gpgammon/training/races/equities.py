@@ -1,8 +1,9 @@
 """Money equities of races in which no gammon is possible, with the cube in each of its three places.
 
-With six checkers or fewer on each side, all of them home, the cube is solved to the end. Any other race is followed
-through one roll of each side, with the right cube action between them, and Janowski's model judges what is left.
-The winning chances come from the bear-off database if both sides are home, and are the caller's otherwise.
+With six checkers or fewer on each side, all of them home, the cube is followed to the end, along the quickest plays.
+Any other race is followed through one roll of each side, with the right cube action between them, and Janowski's model
+judges what is left. The winning chances come from the bear-off database if both sides are home, and are the caller's
+otherwise. `gp-count` is bred again only from these very values, so they do not use the exact ones of `cube.last_rolls`.
 """
 
 from functools import cache

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import to_counts
 from gpgammon.players.count_rules import CountRules, LastRolls, Limits, Tally
 from gpgammon.training.races.samples import Races
 
@@ -31,7 +30,7 @@ class RaceCases:
         is_close, is_near = (wins > 0.58) & (wins < 0.87), (wins > 0.4) & (wins < 0.96)
         chance = np.where(is_close & races.is_long[first], 1, np.minimum(1, times * np.where(is_near, 0.25, 0.02)))
         kept = rng.random(len(boards)) < chance
-        self.tally = Tally(to_counts(boards[kept]))
+        self.tally = Tally(boards[kept])
         self.gains = np.ascontiguousarray(
             (races.gains[:, first] * np.bincount(same.ravel(), weights) / chance)[:, kept]
         )
