@@ -15,7 +15,9 @@ from gpgammon.engine import Arena, score_with
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.text.reading import read_tree
 from gpgammon.gp.tree import weighted_sum
+from gpgammon.players.chances import Chances, chances_of
 from gpgammon.players.decisions import logged, self_play
+from gpgammon.position import board_of
 from gpgammon.training.multigene.logistic_link import logistic_cases
 from gpgammon.training.multigene.regression import solve
 
@@ -46,7 +48,7 @@ def test_a_file_gives_the_chances_that_its_trees_spell():
         loses = logistic((20 if board.is_race else 8) * lead - 0.2)
         gammon, lose_gammon = (1 - loses) * logistic(-2), loses * logistic(-1)
         expected = 1 - loses, gammon * (sum(board.enemy) == 15), lose_gammon * (sum(board.player) == 15)
-        odds = chances(board, player)
+        odds = Chances(*chances_of(player, board_of(board)[None])[0])
         assert (odds.win, odds.win_gammon, odds.lose_gammon) == pytest.approx(expected)
         assert board.is_race or odds.lose_backgammon == pytest.approx(odds.lose_gammon * logistic(-3))
 
@@ -87,7 +89,7 @@ def test_the_search_learns_within_its_budget_and_resumes_exactly():
     whole = evolve("chances", out="whole", settings={**TINY, "generations": 4})
     errors = whole.history["contact_win_error"]
     assert errors[-1] < 0.6 * errors[0]
-    assert (whole.champion.size <= 200, whole.champion.learned_from) == (True, "self-play only")
+    assert (whole.champion.size <= 200, whole.champion.learned_from) == (True, "taught by td (self-play)")
     evolve("chances", out="parts", settings={**TINY, "generations": 2})
     assert chances(Position.opening(), resume("parts", generations=4)) == chances(Position.opening(), whole)
     with pytest.raises(GpgammonError, match="does not know its chances"):
@@ -101,7 +103,9 @@ def test_calibration_tells_true_chances_from_false(cli):
 
     bands = wins("td")
     assert max(abs(band["said"] - band["happened"]) for band in bands) < 0.1
+    # It must be backward in contact too. Otherwise it hits for ever, and its surest band holds hardly a race.
     backward = json.loads(FIXTURE.read_text())
-    backward["race"]["win"] = "(Mul 20 (Sub Player-Pip Enemy-Pip))"
-    surest = wins(json.dumps(backward))[-1]
-    assert surest["said"] - surest["happened"] > 0.15
+    backward["contact"]["win"] = backward["race"]["win"] = "(Mul 20 (Sub Player-Pip Enemy-Pip))"
+    least_sure, *_, surest = wins(json.dumps(backward))
+    assert least_sure["said"] < 0.1 < 0.7 < least_sure["happened"]
+    assert surest["happened"] < 0.3 < 0.9 < surest["said"]

@@ -9,7 +9,7 @@ from samples import decisions, position
 
 from gpgammon import GpgammonError, Position, chances, compare, cube_decision, hint, load_player, read_match
 from gpgammon.cube import games
-from gpgammon.cube.decisions import load_cube_rule
+from gpgammon.cube.decisions import load_cube_rule, rule_for
 from gpgammon.cube.janowski import equities
 from gpgammon.cube.state import Cube
 from gpgammon.engine import game_dice
@@ -104,7 +104,7 @@ def test_a_cube_that_nobody_turns_changes_nothing_however_the_match_is_cut_up(mo
 def test_saved_games_follow_each_sides_rule_turn_by_turn(cli):
     options = "--cube-rule", "td", "--against-cube-rule", "td-terminals", "--games", 24, "--save", "cube.mat"
     (result,) = json.loads(cli("compare", "gp-tiny", *options, "--json").out)
-    rules, total, actions = [load_cube_rule("td"), load_cube_rule("td-terminals")], 0, []
+    rules, total, actions = [rule_for(load_player(name)) for name in ("td", "td-terminals")], 0, []
     for game in read_match("cube.mat").games:
         cube, now, has_doubled = Cube(), None, False
         for event in game.events():

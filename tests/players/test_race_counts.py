@@ -14,12 +14,14 @@ import numpy as np
 import pytest
 from match_samples import position
 from programs import gnubg, needs_program
+from reference_races import cube_equities, no_double
 
 from gpgammon import GpgammonError, Position, compare, cube_decision, evolve, load_player, resume, save_player
-from gpgammon.engine import to_counts
+from gpgammon.cube.last_rolls import solved_equities
+from gpgammon.players.bearoff import homes_of
 from gpgammon.players.count_rules import Tally
 from gpgammon.players.counts import RaceCount
-from gpgammon.players.race_counts import PUBLISHED, RACE_COUNTS, race_count
+from gpgammon.players.race_counts import PUBLISHED, race_count
 from gpgammon.position import board_of
 from gpgammon.training.races.breeding import mutated, random_count
 from gpgammon.training.races.equities import race_equities
@@ -58,19 +60,20 @@ def test_the_published_counts_adjust_the_pips_as_gnubg_does():
     printed = gnubg(*MONEY, *commands)
     for name, count in PUBLISHED.items():
         theirs = [re.findall(rf"{name} Count {who} +[LT]?: +(\d+)", printed, re.I) for who in ("Leader", "Trailer")]
-        assert Tally(to_counts(boards_of(some))).sums(count.rules).counts.tolist() == np.array(theirs, int).tolist()
+        assert Tally(boards_of(some)).sums(count.rules).counts.tolist() == np.array(theirs, int).tolist()
 
 
 def test_the_published_counts_decide_by_their_usual_formulas():
-    counts = {name: Tally(to_counts(boards_of(races()))).sums(c.rules).counts.T for name, c in PUBLISHED.items()}
-    for index, race in enumerate(races()):
+    counts = {name: Tally(boards_of(races())).sums(c.rules).counts.T for name, c in PUBLISHED.items()}
+    actions = np.array([count.actions(boards_of(races())) for count in PUBLISHED.values()])
+    for index in range(len(races())):
         own, other = counts["keith"][index].tolist()
         keith = own + own // 7 - other
         own, other = counts["isight"][index].tolist()
         chance = 80 - Fraction(own, 3) + 2 * (other - own)
         own, other = counts["thorp"][index].tolist()
         own = own * Fraction(11, 10) if own > 30 else own
-        assert [count.verdict(race) for count in PUBLISHED.values()] == [
+        assert list(map(tuple, actions[:, :, index].tolist())) == [
             (keith <= 4, keith <= 3, keith >= 2),
             (chance >= 68, chance >= 70, chance <= 76),
             (own <= other + 2, own <= other + 1, other <= own + 2),
@@ -124,14 +127,15 @@ def decided_by_the_card(card, race):
     return own - other <= double, own - other <= redouble, own - other >= take
 
 
-@pytest.mark.parametrize("name", RACE_COUNTS)
+@pytest.mark.parametrize("name", [*PUBLISHED, "gp-count"])
 def test_the_printed_card_alone_makes_the_counts_decisions(name, cli):
-    card, verdicts = cli("show", name).out, set()
-    for race in races():
+    card = cli("show", name).out
+    verdicts = [decided_by_the_card(card, race) for race in races()]
+    assert race_count(name).actions(boards_of(races())).T.tolist() == list(map(list, verdicts))
+    assert len(set(verdicts)) >= 4
+    for verdict, race in dict(zip(verdicts, races(), strict=True)).items():
         centred, owned = cube_decision(race, name), cube_decision(race, name, owned=True)
-        verdicts.add(verdict := (centred.double, owned.double, centred.take))
-        assert decided_by_the_card(card, race) == verdict
-    assert len(verdicts) >= 4
+        assert (centred.double, owned.double, centred.take) == verdict
 
 
 def test_any_count_that_the_search_can_make_says_what_it_does_and_is_saved_whole():
@@ -190,7 +194,7 @@ def test_a_bad_count_file_is_refused(change, message):
         load_player("mine.json")
 
 
-def test_the_last_rolls_are_solved_exactly():
+def test_the_last_rolls_have_the_equities_of_the_books():
     # 19 rolls of 36 bear off the 5 and the 2. With two rolls each, only a miss and then a double turn the game round.
     last_roll, two_rolls = position({5: 1, 2: 1}, {1: 2}), position({1: 4}, {1: 4})
     found = race_equities(boards_of([last_roll, two_rolls]), np.zeros(2))
@@ -200,8 +204,9 @@ def test_the_last_rolls_are_solved_exactly():
 
 @needs_program
 def test_the_equities_of_races_are_near_gnubgs():
-    # In the last rolls its cube is only an estimate, where ours is solved.
-    some = [race for race in races() if all(4 < sum(side) < 15 for side in (race.player, race.enemy))][:40]
+    # With 15 checkers there are gammons. Where both sides have four or fewer, the next tests have the true values.
+    some = [race for race in races() if 4 < max(sum(race.player), sum(race.enemy)) < 15][:80]
+    assert any(min(sum(race.player), sum(race.enemy)) <= 4 for race in some)
     asked = "set cube centre", "hint", "set cube owner 1", "hint"
     printed = gnubg(*MONEY, *(line for each in some for line in (f"set board {each.to_id()}", *asked)))
     no_double, taken = (
@@ -211,6 +216,30 @@ def test_the_equities_of_races_are_near_gnubgs():
     ours = race_equities(boards_of(some), wins)
     gaps = np.abs(np.array(ours) - [no_double[::2], no_double[1::2], taken[::2]])
     assert gaps.mean() < 0.01
+
+
+def small_races(at_home):
+    small = [race for race in races() if max(sum(race.player), sum(race.enemy)) <= 4]
+    return [race for race in small if at_home != any(race.player[6:] + race.enemy[6:])]
+
+
+def test_the_equities_of_small_bear_offs_are_near_the_true_ones():
+    boards = boards_of(small_races(at_home=True))
+    _, centred, owned, given = solved_equities(homes_of(boards)[1])
+    assert np.abs(np.subtract(race_equities(boards, np.zeros(len(boards))), [centred, owned, 2 * given])).mean() < 0.001
+
+
+@pytest.mark.xfail(
+    raises=AssertionError,
+    strict=True,
+    reason="with so few rolls left the lead is not normal: docs/cube.md gives the error",
+)
+def test_the_equities_of_small_races_outside_home_are_near_the_true_ones():
+    # The shortest, since the solver in plain Python is slow.
+    some = sorted(small_races(at_home=False), key=lambda race: pips(race.player) + pips(race.enemy))[:8]
+    wins = np.array([(1 + no_double(race.player, race.enemy)) / 2 for race in some])
+    gaps = np.transpose(race_equities(boards_of(some), wins)) - [cube_equities(race) for race in some]
+    assert np.abs(gaps).mean() < 0.01
 
 
 def test_the_limits_that_are_found_are_the_best():
