@@ -38,9 +38,3 @@ def rule_for(player: Player, rule: RuleLike | None = None) -> CubeRule:
     if isinstance(found, JudgeRule) and not is_default_judge(found.player):
         return ChancesRule(found.player)
     return found
-
-
-def __getattr__(name: str) -> object:
-    if name not in ("chances", "cube_decision"):
-        raise AttributeError(name)
-    return getattr(__import__("gpgammon.analysis.explaining.hints", fromlist=[name]), name)
