@@ -10,6 +10,7 @@ from gpgammon.errors import GpgammonError, quoted
 
 DRAFT = ".gpgammon.part"
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -27,6 +28,10 @@ class FileInUse(GpgammonError):
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The file's text with plain newlines, whatever its byte-order mark and line ends."""
+    return decoded(read_bytes(path, max_bytes), str(path))
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -34,18 +39,24 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise GpgammonError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > max_bytes:
         raise GpgammonError(f"{path} is over the limit of {max_bytes // 2**20} MB for this kind of file")
-    return decoded(data, str(path))
+    return data
 
 
-def decoded(data: bytes, source: str) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        # Names and numbers are ASCII in every format, so a wrong guess at the code page spoils only comments.
-        text = data.decode("cp1252", errors="replace")
+def unicode_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark or the bytes themselves show, or None if they are not Unicode."""
+    if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        return marked
+    if data[:2].count(0) == 1:
+        return "utf-16-le" if data[0] else "utf-16-be"
+    with suppress(UnicodeDecodeError):
+        data.decode()
+        return "utf-8"
+    return None
+
+
+def decoded(data: bytes, source: str, code_page: str | None = None) -> str:
+    """Bytes that are not Unicode are read in `code_page`, or else in Windows-1252."""
+    text = data.decode(unicode_encoding(data) or code_page or "cp1252", errors="replace")
     if "\0" in text:
         raise GpgammonError(f"{source} is not a text file")
     return plain_text(text)

@@ -7,13 +7,18 @@ import typer
 
 from gpgammon.cli.options import Json, PrimitivesFiles
 from gpgammon.cli.progress import counting, working
-from gpgammon.cli.terminal import prepare, say, say_json, say_table
+from gpgammon.cli.terminal import console, prepare, printable, say, say_json, say_table
 from gpgammon.errors import GpgammonError
+from gpgammon.players.defaults import DEFAULT_JUDGE
 
 if TYPE_CHECKING:
     from gpgammon.analysis.reviewing.review import Review
 
 _LISTED_SIDES = 10
+
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Of match files that are not Unicode, such as cp1251.")
+]
 
 
 def review(
@@ -21,11 +26,12 @@ def review(
         list[Path], typer.Argument(metavar="FILE|FOLDER...", help="Match files (.mat, .txt).", show_default=False)
     ],
     player: Annotated[str | None, typer.Option(metavar="NAME", help="Review only this name in the files.")] = None,
-    judge: Annotated[str, typer.Option(metavar="PLAYER", help="A player whose scores are points.")] = "td-large",
+    judge: Annotated[str, typer.Option(metavar="PLAYER", help="A player whose scores are points.")] = DEFAULT_JUDGE,
     playbook: Annotated[str, typer.Option(metavar="PLAYER", help="Its stages sort the positions.")] = "gp-page",
     worst: Annotated[int, typer.Option(min=0, max=1000, metavar="N", help="How many of the worst plays to list.")] = 5,
     html: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a page with boards.")] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a row for each decision.")] = None,
+    encoding: Encoding = None,
     as_json: Json = False,
     primitives: PrimitivesFiles = None,
 ) -> None:
@@ -41,7 +47,9 @@ def review(
     check_output(html, HTML_FILE)
     check_output(csv, CSV_FILE)
     with counting("Reviewing", "matches") as report:
-        found = review_matches(places, judge, player=player, worst=worst, playbook=playbook, on_progress=report)
+        found = review_matches(
+            places, judge, player=player, worst=worst, playbook=playbook, on_progress=report, encoding=encoding
+        )
     with working("Writing"):
         if html:
             write_atomically(html, review_html(found).encode(errors="replace"))
@@ -58,7 +66,8 @@ def review(
 
 
 def _show(found: "Review") -> None:
-    from gpgammon.exports.review import introduction, place_of, portion_tables, sides_table
+    from gpgammon.cli.board import board_text
+    from gpgammon.exports.review import introduction, portion_tables, sides_table, worst_of
 
     say("\n".join(introduction(found)) + "\n")
     has_others = len(found.sides) > len(found.featured)
@@ -73,13 +82,15 @@ def _show(found: "Review") -> None:
                 say_table(*table)
         if side.worst:
             say(f"\nThe worst plays of {side.label}", "bold")
-        for mistake in side.worst:
+        for mistake, place in worst_of(side, found):
             play = mistake.play
             roll = "{}-{}".format(*play.dice)
             say(f"\n{play.loss:.3f} points: with {roll}, {mistake.played} instead of {mistake.better}")
-            say(f"  {place_of(play, found)}: {play.position.to_id()} ({play.stage})", "bright_black")
+            say(f"  {place}", "bright_black")
+            names = [printable(found.matches[play.match].names[each]) for each in (play.side, 1 - play.side)]
+            console().print(board_text(play.position, names[0], names[1]), end="")
             say("\n".join([f"  Why {mistake.better} is better:", *(f"  - {line}" for line in mistake.reasons)]))
     if has_others:
         say("\nFor another player's details, add --player NAME.")
     if found.problems:
-        say(f"\nLeft out, as the warnings say: {len(found.problems):,} game(s) or file(s).")
+        say("\nSee the warnings for what was left out or guessed.")

@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpgammon._util.board_svg import board_svg
-from gpgammon._util.outputs import Kind, table
+from gpgammon._util.outputs import Kind
 from gpgammon._util.tables import csv_table, html_table
 from gpgammon.analysis.reviewing.judging import JudgedPlay
-from gpgammon.analysis.reviewing.review import FOR_MONEY, Review
+from gpgammon.analysis.reviewing.review import Review
 from gpgammon.analysis.reviewing.sides import MIN_GAMES_FOR_INTERVAL, Mistake, Portion, Side
 from gpgammon.analysis.strength.statistics import Interval
 from gpgammon.interop.steps import moves_to
 from gpgammon.position import Position
 
 CSV_COLUMNS = ("file", "game", "turn", "player", "position", "dice", "played", "best", "loss", "stage", "theme")
+CSV_COLUMNS += "move", "without"
 _HEAD = '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="gpgammon review">\n'
-CSV_FILE, HTML_FILE = (
-    table(CSV_COLUMNS),
-    Kind("a review", rb'.{0,100}<meta name="generator" content="gpgammon review">'),
-)
+# Earlier releases wrote fewer columns.
+CSV_FILE = Kind("this table", rb"\W*" + "[,;\t]".join(CSV_COLUMNS[:11]).encode())
+HTML_FILE = Kind("a review", rb'.{0,100}<meta name="generator" content="gpgammon review">')
 
 _STYLE = """
 :root { color-scheme: light dark; --line: #8884; --soft: #8881; }
@@ -48,7 +48,7 @@ def introduction(review: Review) -> list[str]:
     games = sum(len(match.game_numbers) for match in review.matches)
     return [
         f"{_counted(len(review.matches), 'match', 'matches')} with {_counted(games, 'game', 'games')}, "
-        f"judged by {review.judge}. {FOR_MONEY}",
+        f"judged by {review.judge}. {review.note}",
         "Error is thousandths of a point lost for each decision. "
         f"Its 95% interval is given where there are {MIN_GAMES_FOR_INTERVAL} games or more.",
     ]
@@ -79,24 +79,28 @@ def portion_tables(side: Side) -> list[Table]:
     ]
 
 
-def place_of(play: JudgedPlay, review: Review) -> str:
-    """Where to find a play: the file if there are several, the game and the turn."""
-    match = review.matches[play.match]
-    source = f"{match.source}, " * (len(review.matches) > 1 and bool(match.source))
-    return f"{source}game {match.game_numbers[play.game]}, turn {play.turn + 1}"
+def worst_of(side: Side, review: Review) -> Iterator[tuple[Mistake, str]]:
+    """Each of a side's worst plays, with where to find it and how it was judged."""
+    for mistake, place in zip(side.worst, review.places(side.worst_plays()), strict=True):
+        source = f"{place['source']}, " * (len(review.matches) > 1 and bool(place["source"]))
+        move = f"move {place['move']}" if place["move"] else f"turn {place['turn']}"
+        without = f". Judged without {place['without']}, which are worthless at this score" * bool(place["without"])
+        yield (
+            mistake,
+            f"{source}game {place['game']}, {move}: {mistake.play.position.to_id()} ({mistake.play.stage}){without}",
+        )
 
 
 def review_csv(review: Review) -> str:
     """A row for each decision."""
 
-    def row(play: JudgedPlay) -> dict[str, object]:
-        match, played = review.matches[play.match], play.notation(play.after)
-        place = match.source, match.game_numbers[play.game], play.turn + 1, match.names[play.side]
+    def row(play: JudgedPlay, place: dict[str, Any]) -> dict[str, object]:
+        played, name = play.notation(play.after), review.matches[play.match].names[play.side]
         plays = played, play.notation(play.best) if play.loss else played
-        decision = play.position.to_id(), "{}{}".format(*play.dice), *plays
-        return dict(zip(CSV_COLUMNS, (*place, *decision, play.loss, play.stage, play.theme), strict=True))
+        cells = name, play.position.to_id(), "{}{}".format(*play.dice), *plays, play.loss, play.stage, play.theme
+        return {"file": place["source"], **place, **dict(zip(CSV_COLUMNS[3:11], cells, strict=True))}
 
-    return csv_table(CSV_COLUMNS, map(row, review.plays))
+    return csv_table(CSV_COLUMNS, map(row, review.plays, review.places(review.plays)))
 
 
 def review_html(review: Review) -> str:
@@ -114,7 +118,7 @@ def _body(review: Review) -> Iterator[str]:
     yield from (f"<p>{escape(sentence)}</p>" for sentence in introduction(review))
     yield _html(sides_table(review.featured))
     if review.problems:
-        yield _folded(f"{len(review.problems):,} left out", _list(review.problems))
+        yield _folded(f"Warnings: {len(review.problems):,}", _list(review.problems))
     for side in review.featured:
         yield f"<h2>{escape(side.label)}</h2>"
         if not side.themes:
@@ -125,7 +129,7 @@ def _body(review: Review) -> Iterator[str]:
         yield f"<h3>By theme</h3><p>A mistake goes under the idea that speaks most against it.</p>{_html(by_theme)}"
         if side.worst:
             yield "<h3>The worst plays</h3><p>The side on roll has the light checkers, and moves toward 1.</p>"
-        yield from (_article(each, review) for each in side.worst)
+        yield from (_article(*each) for each in worst_of(side, review))
     if len(review.matches) > 1:
         yield "<h2>All that was judged</h2>"
         if len(review.sides) > len(review.featured):
@@ -137,7 +141,7 @@ def _body(review: Review) -> Iterator[str]:
         yield _folded("Every match", _html(Table(("file", "left", "error", "right", "error"), rows)))
 
 
-def _article(mistake: Mistake, review: Review) -> str:
+def _article(mistake: Mistake, place: str) -> str:
     play = mistake.play
 
     def figure(caption: str, notation: str, after: Position) -> str:
@@ -145,11 +149,10 @@ def _article(mistake: Mistake, review: Review) -> str:
         board = board_svg(play.position.player, play.position.enemy, arrows)
         return f"<figure><figcaption>{caption} <b>{notation}</b></figcaption>{board}</figure>"
 
-    about = escape(f"{place_of(play, review)} \u00b7 {play.stage} \u00b7 {play.position.to_id()}")
     boards = figure("Played", mistake.played, play.after) + figure("Better", mistake.better, play.best)
     return (
-        f"<article><p><b>Roll {play.dice[0]}-{play.dice[1]}: {play.loss:.3f} points lost</b><br><small>{about}</small>"
-        f'</p><div class="boards">{boards}</div>'
+        f"<article><p><b>Roll {play.dice[0]}-{play.dice[1]}: {play.loss:.3f} points lost</b><br>"
+        f'<small>{escape(place)}</small></p><div class="boards">{boards}</div>'
         f"<p>Why {mistake.better} is better:</p>{_list(mistake.reasons)}</article>"
     )
 

@@ -26,7 +26,7 @@ def write_match(match: Match) -> str:
     lines = [*_CUBE_HEADER * has_cube, f" {match.length} point match"]
     for game in match.games:
         lines += ["", f" Game {game.number}", f" {f'{left} : {game.scores[0]}':<30} {right} : {game.scores[1]}"]
-        lines += _rows(game)
+        lines += _rows(game, (left, right))
         if game.winner is not None:
             lines.append(" " * (6 + _COLUMN * game.winner) + f"Wins {game.points} point{'s' * (game.points > 1)}")
     return "\n".join(lines) + "\n"
@@ -61,17 +61,22 @@ def _played_games(pairing: Pairing, arena: Arena) -> Iterator[Game]:
             yield Game(turns_of(played, game, pairing.seed, game), (), int(points < 0), abs(points))
 
 
-def _rows(game: Game) -> list[str]:
+def _rows(game: Game, names: tuple[str, str]) -> list[str]:
     lines: list[str] = []
     number, has_room = 0, False
     position, on_roll = Position.opening(), 0
+    odd = [game.turns[index] for index in game.odd_turns]
     for event in game.events():
         if isinstance(event, Turn):
             if event.position != (position if event.side == on_roll else position.swapped()):
                 lines.append(_set_up_line(event))
                 has_room = False
             position, on_roll = event.after or event.position.swapped(), 1 - event.side
-        cell = _play_cell(event) if isinstance(event, Turn) else _CUBE_WORDS[event.action].format(event.value)
+        cell = (
+            _play_cell(event, names if event in odd else None)
+            if isinstance(event, Turn)
+            else _CUBE_WORDS[event.action].format(event.value)
+        )
         if event.side == 0 or not has_room:
             number += 1
             lines.append(f"{number:3}) ")
@@ -85,9 +90,18 @@ def _set_up_line(turn: Turn) -> str:
     return f"; Set Pos={xgid.removeprefix('XGID=').partition(':')[0]}/0"
 
 
-def _play_cell(turn: Turn) -> str:
-    # GNU Backgammon would make up a play for a blank.
-    play = "???" if turn.after is None else write_moves(moves_to(turn.position, turn.dice, turn.after))
+def _play_cell(turn: Turn, names: tuple[str, str] | None) -> str:
+    """`names` are given for an illegal play, which is written as the board after it."""
+    if turn.after is None:
+        play = "???"  # GNU Backgammon would make up a play for a blank.
+    elif names:
+        own, other = turn.after.enemy, turn.after.player
+        board = -other[24], *(own[point] - other[23 - point] for point in range(24)), own[24]
+        first, second = (re.sub("[;)]", "_", names[side]) for side in (turn.side, 1 - turn.side))
+        values = 0, 0, 1, 0, 0, first[:40], second[:40], 0, 0, 0, 1, 0, *board, 0, 0
+        play = f"Illegal play ({''.join(f'{value};' for value in values)})"
+    else:
+        play = write_moves(moves_to(turn.position, turn.dice, turn.after))
     return f"{turn.dice[0]}{turn.dice[1]}: {play}"
 
 

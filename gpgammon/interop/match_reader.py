@@ -1,38 +1,35 @@
-"""Reading match files. Each game is played through under the rules, and a play is never guessed."""
+"""Reading match files, and folders of them."""
 
 import logging
 import os
-import re
-from collections.abc import Iterable
-from itertools import combinations_with_replacement
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from gpgammon._util.files import as_path, decoded, plain_text, read_text
-from gpgammon.engine import points_lost
+from gpgammon._util.files import as_path, decoded, plain_text, read_bytes, unicode_encoding
 from gpgammon.errors import GpgammonError, quoted
-from gpgammon.interop.ids import read_position
-from gpgammon.interop.match_layout import Cell, GameText, cells_of, split_match
-from gpgammon.interop.match_record import CubeAction, Game, Match, Turn
-from gpgammon.interop.notation import read_play
-from gpgammon.position import Dice, Position, boards_after
+from gpgammon.interop.match_layout import split_match
+from gpgammon.interop.match_record import Match
+from gpgammon.interop.match_replay import replayed
 
 MAX_MATCH_BYTES = 32 * 2**20
 MATCH_SUFFIXES = (".mat", ".txt")
-_MAX_TURNS = 2000
-_OPENING = Position.opening()
-_NO_PLAY = re.compile(r"\(?(|\?+|(can ?not|can['\u2019]t|no) (move|play)s?)\)?\.?", re.IGNORECASE)
+_XG_ADVICE = (
+    "in eXtreme Gammon's own format. Export the match from that program as a text file (Jellyfish .mat or .txt)"
+)
 
 log = logging.getLogger("gpgammon")
 
 
-def read_match(path: str | os.PathLike[str]) -> Match:
+def read_match(path: str | os.PathLike[str], encoding: str | None = None) -> Match:
     """Read a match file (`.mat` or `.txt`), as backgammon sites and programs write them.
 
-    Every play is checked against the rules. A game that cannot be followed is left out, and the others are kept.
-    The match's `problems` then say why, and each is also logged as a warning.
+    Every play is checked against the rules. An illegal play that stood is kept, and listed in its game's `odd_turns`.
+    A game that cannot be followed is left out. The match's `problems` name both, and each is also logged as a warning.
 
     Args:
         path: The file, of at most 32 MB and 10,000 games.
+        encoding: That of a file which is not Unicode, such as `"cp1251"`. By default Windows-1252 is guessed.
 
     Returns:
         A `Match`, with `names`, `length`, `games` and `problems`. Each game has `winner`, `points`, `cube_actions`
@@ -56,186 +53,89 @@ def read_match(path: str | os.PathLike[str]) -> Match:
         (0, 1, [(3, 1), (6, 4)])
     """
     file = as_path(path, "a match file")
-    match = parse_match(read_text(file, MAX_MATCH_BYTES), str(file))
+    match = parse_match(read_bytes(file, MAX_MATCH_BYTES), str(file), _checked(encoding))
     for problem in match.problems:
         log.warning("%s", problem)
     return match
 
 
-def parse_match(content: str | bytes, source: str = "the text") -> Match:
+def parse_match(content: str | bytes, source: str = "the text", encoding: str | None = None) -> Match:
     """`read_match` for a file's text or bytes. `source` names it in messages. Nothing is logged."""
     if len(content) > MAX_MATCH_BYTES:
         raise GpgammonError(f"{source} is over the limit of {MAX_MATCH_BYTES // 2**20} MB for a match file")
-    length, texts = split_match(plain_text(content) if isinstance(content, str) else decoded(content, source), source)
-    names = next(text.names for text in texts if text.names)
+    if content[:4] in (b"RGMH", "RGMH"):
+        raise GpgammonError(f"{source} is {_XG_ADVICE}")
+    text = plain_text(content) if isinstance(content, str) else decoded(content, source, encoding)
+    length, texts = split_match(text, source)
+    names = next(each.names for each in texts if each.names)
     games, problems = [], []
-    for text, following in zip(texts, [*texts[1:], None], strict=True):
-        replay = _Replay(text)
-        try:
-            games.append(replay.game(names, following.scores if following else None))
-        except GpgammonError as error:
-            problems.append(f"{source}, game {text.number}, line {replay.line}: {error}. The game is left out")
+    if not ("".join(names).isascii() or isinstance(content, str) or encoding or unicode_encoding(content)):
+        problems.append(
+            f"{source} is not Unicode, so its names were guessed to be Windows-1252: {quoted(names[0])} and "
+            f"{quoted(names[1])}. If they are wrong, name the encoding, as in --encoding cp1251"
+        )
+    for each, following in zip(texts, [*texts[1:], None], strict=True):
+        game, notes = replayed(each, names, following.scores if following else None)
+        games += [game] if game else []
+        problems += [f"{source}, game {each.number}, {note}" for note in notes]
     return Match(names, games, length, source, problems)
 
 
-def match_paths(places: Iterable[str | os.PathLike[str]]) -> list[Path]:
-    """The files that are named, and the `.mat` and `.txt` files at any depth in the folders. None comes twice."""
-    paths: dict[str, Path] = {}
-    for place in places:
-        path = as_path(place, "a match file or a folder")
-        found = _match_files_in(path) if os.path.isdir(path) else [path]
-        if not found:
-            raise GpgammonError(f"the folder {path} holds no .mat or .txt file")
+def match_sources(given: Any) -> list[Match | Path]:
+    """The matches and files that are given, and the `.mat` and `.txt` files at any depth in the folders, each once."""
+    sources: dict[object, Match | Path] = {}
+    for index, each in enumerate(
+        given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    ):
+        if isinstance(each, Match):
+            sources[index] = each
+            continue
+        if not os.path.exists(path := as_path(each, "a match file or a folder")):
+            raise GpgammonError(f"there is no match file or folder {path}")
+        if not (found := sorted(_match_files_in(path)) if os.path.isdir(path) else [path]):
+            xg = f". Its .xg files are {_XG_ADVICE}" * any(path.rglob("*.[xX][gG]"))
+            raise GpgammonError(f"the folder {path} holds no .mat or .txt file{xg}")
         for file in found:
-            paths.setdefault(os.path.realpath(file), file)
-    return list(paths.values())
+            sources.setdefault(os.path.realpath(file), file)
+    return list(sources.values())
 
 
-def _match_files_in(folder: Path) -> list[Path]:
-    return sorted(
-        file
-        for file in folder.rglob("*")
-        if file.suffix.lower() in MATCH_SUFFIXES
-        and file.is_file()
-        and not any(part.startswith(".") for part in file.relative_to(folder).parts)
+def read_matches(sources: Sequence[Match | Path], encoding: str | None) -> Iterator[Match]:
+    """A match for each source. Among several, a bad file or a second copy gives one with a problem and no games."""
+    _checked(encoding)
+    first_copies: dict[int, str] = {}
+    for source in sources:
+        try:
+            match = source if isinstance(source, Match) else read_match(source, encoding)
+            if (plays := _plays_in(match)) in first_copies and match.games:
+                raise GpgammonError(f"{match.source or 'a match'} is a copy of {first_copies[plays] or 'another'}")
+            first_copies[plays] = match.source
+        except GpgammonError as error:
+            if len(sources) == 1:
+                raise
+            match = Match(("", ""), [], problems=[f"{error}. It is left out"])
+            log.warning("%s", *match.problems)
+        yield match
+
+
+def _plays_in(match: Match) -> int:
+    """The same for two exports of a match, though they may differ in their columns and in the order of the dice."""
+    turns = (turn for game in match.games for turn in game.turns)
+    return hash(
+        tuple((match.names[side].casefold(), before, *sorted(dice), after) for side, before, dice, after in turns)
     )
 
 
-class _Replay:
-    """One game, followed cell by cell."""
-
-    def __init__(self, text: GameText) -> None:
-        self.text, self.line, self.line_of_last_roll = text, text.line, text.line
-        self.row: int | None = None
-        # `position` has `side` on roll. After a set-up, and at the start, either side may roll next.
-        self.position, self.side, self.anyone_may_roll = _OPENING, 0, True
-        self.turns: list[Turn] = []
-        self.cube_actions: list[CubeAction] = []
-        self.endings: dict[str, Cell] = {}
-
-    def game(self, names: tuple[str, str], next_scores: tuple[int, int] | None) -> Game:
-        if self.text.scores is None:
-            raise GpgammonError("it has no score line such as 'Ann : 0   Bo : 0'")
-        if self.text.names != names:
-            raise GpgammonError(f"its players are not {quoted(names[0])} and {quoted(names[1])}, as in the first game")
-        for cell in cells_of(self.text):
-            self.line = cell.line
-            if cell.kind == "roll":
-                self._roll(cell)
-            elif cell.kind == "set-up":
-                self._set_up(cell)
-            elif cell.kind in ("win", "loss", "resignation"):
-                self.endings[cell.kind] = cell
-            elif cell.kind == "unreadable":
-                raise GpgammonError(f"cannot read {quoted(cell.text)}")
-            else:
-                self._cube(cell)
-            self.row = cell.row or self.row
-        before = self.text.scores
-        gains = [new - old for old, new in zip(before, next_scores or before, strict=True)]
-        return Game(self.turns, self.cube_actions, *self._result(gains), before, self.text.number)
-
-    def _roll(self, cell: Cell) -> None:
-        roll, _, play = (part.strip() for part in cell.text.partition(":"))
-        is_blank = bool(_NO_PLAY.fullmatch(play))
-        if is_blank and (roll == "00" or self._winner_on_the_board() is not None):
-            return  # Some sites fill the last row with a roll that was never made.
-        if not set(roll) <= set("123456"):
-            raise GpgammonError(f"{roll} is not a roll of two dice")
-        self._pass_turn_to(cell)
-        self.endings.pop("resignation", None)  # it was refused
-        dice: Dice = (int(roll[0]), int(roll[1]))
-        after: Position | None
-        if is_blank:
-            after = None if len(boards_after(self.position, dice)) else self.position.swapped()
-            if after is None and play.strip("?"):
-                raise GpgammonError(f"the file says {quoted(cell.text)}, but there is a legal play")
-        elif play.lower().startswith("illegal"):
-            raise GpgammonError(f"the file says that the play of {roll} was illegal")
-        else:
-            try:
-                after = read_play(self.position, dice, play)
-            except GpgammonError as error:
-                raise GpgammonError(f"{quoted(cell.text)} is not a legal play: {error}") from None
-        self.turns.append(Turn(cell.side, self.position, dice, after))
-        self.line_of_last_roll = cell.line
-        if after is not None:
-            self.position, self.side = after, 1 - cell.side
-
-    def _pass_turn_to(self, cell: Cell) -> None:
-        """Check that this cell's side may roll or double now, and put it on roll."""
-        if self.turns and self.turns[-1].after is None:
-            self.line = self.line_of_last_roll
-            raise GpgammonError("a roll of {}{} has no play, although one is legal".format(*self.turns[-1].dice))
-        if self._winner_on_the_board() is not None or "win" in self.endings:
-            raise GpgammonError(f"{quoted(cell.text)} comes after the end of the game")
-        if self.cube_actions and self.cube_actions[-1].action == "double":
-            raise GpgammonError(f"{quoted(cell.text)} comes before the double is answered")
-        if cell.row and self.row and cell.row > self.row + 1:
-            raise GpgammonError(f"row {self.row + 1} is missing")
-        if len(self.turns) >= _MAX_TURNS:
-            raise GpgammonError(f"it is over the limit of {_MAX_TURNS:,} turns")
-        if cell.side != self.side:
-            # Some programs do not roll for a side that is closed out.
-            rolls = combinations_with_replacement(range(1, 7), 2)
-            if not self.anyone_may_roll and any(len(boards_after(self.position, dice)) for dice in rolls):
-                raise GpgammonError(f"{quoted(cell.text)} is out of turn")
-            self.position, self.side = self.position.swapped(), cell.side
-        self.anyone_may_roll = False
-
-    def _cube(self, cell: Cell) -> None:
-        last = self.cube_actions[-1] if self.cube_actions else None
-        is_offered = last and last.action in ("double", "beaver") and last.turn == len(self.turns)
-        value = _number_in(cell) or 2 * (last.value if last else 1)
-        if last and is_offered and cell.side != last.side:
-            if cell.kind in ("double", "beaver"):
-                answer = CubeAction(cell.side, "beaver", value, last.turn)
-            else:
-                answer = CubeAction(cell.side, "take" if cell.kind == "take" else "drop", last.value, last.turn)
-            self.cube_actions.append(answer)
-        elif cell.kind == "double":
-            self._pass_turn_to(cell)
-            self.cube_actions.append(CubeAction(cell.side, "double", value, len(self.turns)))
-        elif "resignation" not in self.endings:  # which may be accepted or rejected in the same words
-            raise GpgammonError(f"{quoted(cell.text)} answers no double")
-
-    def _set_up(self, cell: Cell) -> None:
-        """eXtreme Gammon's `; Set Pos=BOARD/CUBE`. The board is an XGID's, with the left side in capitals."""
-        board = cell.text.partition("/")[0]
-        try:
-            self.position, _ = read_position(f"XGID={board}:0:0:1:00:0:0:0:0:10")
-        except GpgammonError:
-            raise GpgammonError(f"cannot read the set-up position {quoted(board)}") from None
-        self.side, self.anyone_may_roll = 0, True
-
-    def _winner_on_the_board(self) -> int | None:
-        if self.cube_actions and self.cube_actions[-1].action == "drop":
-            return 1 - self.cube_actions[-1].side
-        if self.position.is_over:
-            return 1 - self.side if any(self.position.player) else self.side
-        return None
-
-    def _result(self, gains: list[int]) -> tuple[int | None, int]:
-        """The winner and the points. `gains` is what each side's score has gone up by in the next game."""
-        claims = [self.endings[kind] for kind in ("win", "loss", "resignation") if kind in self.endings]
-        points = next((number for cell in claims if (number := _number_in(cell)) is not None), None)
-        # The board and the next score are surer guides than the column in which a site has put its last word.
-        winner = self._winner_on_the_board()
-        if winner is not None:
-            return winner, self._points_on_the_board() if points is None else points
-        if min(gains) == 0 < max(gains):
-            return gains.index(max(gains)), max(gains) if points is None else points
-        if claims:
-            return claims[0].side if claims[0].kind == "win" else 1 - claims[0].side, points or 0
-        return None, 0
-
-    def _points_on_the_board(self) -> int:
-        cube = self.cube_actions[-1].value if self.cube_actions else 1
-        if not self.position.is_over:
-            return cube // 2
-        return cube * points_lost(self.position.sides()[0 if any(self.position.player) else 1])
+def _checked(encoding: Any) -> str | None:
+    try:
+        b"Game".decode("ascii" if encoding is None else encoding, errors="replace")
+    except (LookupError, TypeError, ValueError):
+        raise GpgammonError(f"there is no encoding {quoted(encoding)}. Give one such as cp1251 or cp1254") from None
+    return encoding and str(encoding)
 
 
-def _number_in(cell: Cell) -> int | None:
-    found = re.search(r"\d{1,9}", cell.text)
-    return int(found[0]) if found else None
+def _match_files_in(folder: Path) -> Iterator[Path]:
+    for file in folder.rglob("*"):
+        is_hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
+        if file.suffix.lower() in MATCH_SUFFIXES and file.is_file() and not is_hidden:
+            yield file

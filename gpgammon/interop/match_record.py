@@ -1,6 +1,6 @@
 """A match as it was played: its games, their turns and their cube actions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -16,6 +16,7 @@ class Turn(NamedTuple):
         dice: The roll.
         after: The position after the play, with the opponent on roll, as in `Position.successors`. If there was no
             legal play it is `position.swapped()`. It is None if the game ended before the roll was played.
+            After an illegal play that stood, it is the position from which the game went on.
     """
 
     side: int
@@ -51,6 +52,8 @@ class Game:
         points: What the winner won, as the file says. It is 0 if the game is unfinished.
         scores: The left and the right side's score before the game.
         number: The game's number in its file.
+        odd_turns: The places in `turns` of the illegal plays that stood.
+        move_numbers: For each turn, the number of its row in the file. It is empty if the game was not read from one.
     """
 
     turns: Sequence[Turn] = field(repr=False)
@@ -59,10 +62,16 @@ class Game:
     points: int = 0
     scores: tuple[int, int] = (0, 0)
     number: int = 1
+    odd_turns: Sequence[int] = ()
+    move_numbers: Sequence[int | None] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "turns", tuple(self.turns))
-        object.__setattr__(self, "cube_actions", tuple(self.cube_actions))
+        for name in ("turns", "cube_actions", "odd_turns", "move_numbers"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    def legal_turns(self) -> Iterator[tuple[int, Turn, Position]]:
+        """The turns that were played by the rules, each with its place in `turns` and the position after it."""
+        return ((at, turn, turn.after) for at, turn in enumerate(self.turns) if turn.after and at not in self.odd_turns)
 
     def events(self) -> list[Turn | CubeAction]:
         """The turns and the cube actions, in the order in which they happened."""
@@ -79,7 +88,8 @@ class Match:
         games: The games that could be followed.
         length: The points that win the match, or 0 for money.
         source: The file that it was read from.
-        problems: For each game that is left out, a sentence that names the file, the game, the line and the cause.
+        problems: A sentence for each game that is left out and each odd turn, with its file, game, line and cause,
+            and one if the names' encoding was guessed.
 
     Example:
         >>> from pathlib import Path
@@ -102,8 +112,8 @@ class Match:
     def __repr__(self) -> str:
         stakes = f"to {self.length}" if self.length else "for money"
         games = f"{len(self.games)} game{'s' * (len(self.games) != 1)}"
-        left_out = f", and {len(self.problems)} left out (see .problems)" * bool(self.problems)
-        return f"<Match of {self.names[0]!r} and {self.names[1]!r} {stakes}: {games}{left_out}>"
+        problems = " (see .problems)" * bool(self.problems)
+        return f"<Match of {self.names[0]!r} and {self.names[1]!r} {stakes}: {games}{problems}>"
 
 
 def session(names: tuple[str, str], games: Iterable[Game]) -> Match:

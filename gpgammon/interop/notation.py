@@ -75,6 +75,19 @@ def read_play(position: Position, dice: Dice, text: str) -> Position:
     return matches[0]
 
 
+def read_illegal_play(position: Position, dice: Dice, text: str) -> Position | None:
+    """Where a play that `read_play` refuses leaves the checkers, or None if they cannot be moved so with any dice."""
+    legs, starred = _parse(_moves_in(text, dice))
+    sides = position.player, position.enemy
+    for source, target in legs:
+        if not sides[0][source - 1] or (target != OFF and sides[1][BAR - 1 - target] > 1):
+            return None
+        sides, move = moved(sides, source, source - target)
+        starred -= {target} if move.hits else set()
+    # If legal plays lead there, the text was only unclear about a hit.
+    return None if starred or moves_leaving(position, dice, sides[0]) else Position(sides[1], sides[0])
+
+
 def _name(point: int) -> str:
     return _NAMES.get(point, str(point))
 

@@ -9,15 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from match_samples import MATCH
+from match_samples import MATCH, position
 
-from gpgammon import GpgammonError, Position, explain, load_player, review
+from gpgammon import GpgammonError, Position, chances, explain, load_player, review
 from gpgammon.analysis.reviewing.sides import ratio
 from gpgammon.analysis.strength.statistics import mean_interval
 from gpgammon.engine import Arena
 from gpgammon.interop.match_file import match_file
 from gpgammon.interop.match_reader import parse_match
-from gpgammon.interop.match_record import Game, Match, Turn
+from gpgammon.interop.match_record import CubeAction, Game, Match, Turn
 
 JUDGE = load_player("td-large")
 PLAYBOOK = '(contact (stage "Early" (when (Greater Player-Pip 0.5)) 0) (stage "Late" otherwise 0)) (race 0)'
@@ -107,6 +107,60 @@ def test_sides_stay_apart_when_their_names_do_not(names):
     assert left.label.endswith("(left)")
 
 
+def test_a_second_copy_of_a_match_counts_once():
+    Path("a.mat").write_text(MATCH)
+    Path("a (1).mat").write_text(MATCH.replace("21:", "12:").replace("Nowhere", "Elsewhere"))
+    found = review(["a.mat", "a (1).mat"])
+    assert [(side.matches, side.decisions) for side in found.sides] == [(1, 3), (1, 4)]
+    assert found.problems == ["a (1).mat is a copy of a.mat. It is left out"]
+
+
+def test_an_odd_turn_is_named_and_not_judged(cli):
+    file = Path(__file__).parents[1] / "data/odd-matches/illegal-play-that-stood.mat"
+    assert [play.turn for play in review(file).plays] == [0, 1, 3, 4]
+    result = cli("review", file)
+    assert "line 8: '61: 13/7 8/6' is not a legal play" in result.err
+    assert "game 1, move 3: " in result.out and "|bar|" in result.out
+
+
+@pytest.mark.parametrize(
+    ("length", "scores", "cube", "counted"),
+    [
+        (0, (4, 0), 1, (1, 1)),
+        (5, (3, 0), 1, (1, 1)),
+        (5, (4, 0), 1, (0, 1)),
+        (5, (0, 3), 2, (1, 0)),
+        (1, (0, 0), 1, (0, 0)),
+    ],
+)
+def test_gammons_count_only_where_the_score_lets_them(session, length, scores, cube, counted):
+    doubles = [CubeAction(0, "double", 2, 0), CubeAction(1, "take", 2, 0)] * (cube - 1)
+    game = Game(session.games[0].turns[:8], doubles, scores=scores)
+    found = review(Match(("a", "b"), [game], length))
+
+    def worth(after, side):
+        reply = chances(after, JUDGE)
+        won, lost = reply.lose_gammon + reply.lose_backgammon, reply.win_gammon + reply.win_backgammon
+        return 1 - 2 * reply.win + counted[side] * won - counted[1 - side] * lost
+
+    assert any(play.loss for play in found.plays)
+    for play in found.plays:
+        best = max(worth(after, play.side) for after in play.position.successors(play.dice))
+        assert play.loss == pytest.approx(best - worth(play.after, play.side), abs=1e-4)
+    assert ("worthless" in found.note) == (0 in counted)
+    without = {(1, 1): "", (0, 1): "the player's gammons", (1, 0): "the opponent's gammons", (0, 0): "gammons"}
+    assert {each["without"] for each in found.to_dict()["sides"][0]["worst"]} == {without[counted]}
+
+
+def test_the_last_rolls_are_judged_exactly():
+    # 6/off 5/4 leaves a checker that 2 rolls of 36 miss, and 6/5 5/off one that 5 miss.
+    # The other side needs two rolls, unless it throws a double.
+    before, played = position({6: 1, 5: 1}, {1: 4}), position({1: 4}, {5: 1})
+    found = review(Match(("a", "b"), [Game([Turn(0, before, (6, 1), played)])]))
+    assert found.plays[0].loss == pytest.approx(2 * (5 / 6) * (5 - 2) / 36)
+    assert found.exact == 1 and "exactly" in found.note
+
+
 def test_a_match_with_no_decision():
     found = review(Match(("a", "b"), [Game([])]))
     assert [(side.decisions, side.error, side.worst, side.stages) for side in found.sides] == [(0, 0, [], [])] * 2
@@ -132,7 +186,7 @@ def test_names_stay_text_in_every_output(cli):
 
 def test_progress_rises_and_can_cancel(session):
     long, seen = replace(session, games=[replace(session.games[0], turns=session.games[0].turns[:2])] * 40), []
-    found = review([long, long], on_progress=lambda *now: seen.append(now))
+    found = review([long, replace(long, names=("a", "b"))], on_progress=lambda *now: seen.append(now))
     assert seen == [(0.5, 2), (1, 2), (1.5, 2), (2, 2)]
     assert (found.plays[-1].match, found.plays[-1].game) == (1, 39)
     assert pickle.loads(pickle.dumps(found)).to_dict() == found.to_dict()

@@ -14,7 +14,7 @@ from samples import scattered
 from gpgammon import GpgammonError, Position, load_player
 from gpgammon.engine import Arena
 from gpgammon.interop.match_file import match_file, write_match
-from gpgammon.interop.match_reader import MAX_MATCH_BYTES, match_paths, parse_match, read_match
+from gpgammon.interop.match_reader import MAX_MATCH_BYTES, match_sources, parse_match, read_match
 from gpgammon.interop.match_record import CubeAction, Game, Match, Turn, session
 from gpgammon.interop.steps import moves_by_play, moves_to
 
@@ -61,6 +61,11 @@ DIALECTS = {
     "rows that shift": edited(LAST_ROW, "   " + LAST_ROW),
     "one space between cells": edited("13/11             55", "13/11 55"),
     "tabs": re.sub(" {12,}", "\t\t\t", MATCH),
+    "a tab for each run of spaces": re.sub(" {2,}", "\t", MATCH),
+    "single spaces": re.sub(" +", " ", MATCH),
+    "no indents": re.sub("(?m)^ +", "", MATCH),
+    "a remark after the heading": edited("Game 2", "Game 2 (Crawford)"),
+    "zeros for unused dice": edited("66:", "66: 0/0 0/0 0/0 0/0"),
     "bar in words": edited("25/20", "Bar/20"),
     "capitals": MATCH.upper().replace("ANN LEE", "Ann Lee").replace("BO", "Bo"),
     "no stars": MATCH.replace("*", ""),
@@ -91,12 +96,73 @@ def test_each_dialect_reads_the_same(dialect):
     assert (match, match.problems) == (parse_match(MATCH), ())
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
 def test_files_as_windows_saves_them(encoding):
-    text = MATCH.replace("Bo", "Bjørn")
+    text = MATCH.replace("Bo", "Иван")
     Path("match.mat").write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    assert read_match("match.mat") == parse_match(text)
+    match = read_match("match.mat", encoding="cp1251")
+    assert (match, match.names, match.problems) == (parse_match(text), ("Ann Lee", "Иван"), ())
+
+
+def test_a_guessed_encoding_is_named(caplog):
+    Path("match.mat").write_bytes(MATCH.replace("Bo", "Bjørn").encode("cp1252"))
     assert read_match("match.mat").names == ("Ann Lee", "Bjørn")
+    assert "guessed" in caplog.text and "--encoding" in caplog.text
+    with pytest.raises(GpgammonError, match="no encoding 'russian-ish'"):
+        read_match("match.mat", "russian-ish")
+
+
+def test_without_columns_the_winner_of_a_resigned_last_game_is_not_guessed():
+    match = parse_match(re.sub(" +", " ", FIRST_GAME))
+    assert match.games[0].winner is None and "does not show who won" in match.problems[0]
+
+
+ODD = Path(__file__).parents[1] / "data/odd-matches"
+STOOD = position({24: 2, 13: 5, 8: 2, 6: 4, 4: 2}, {24: 2, 13: 4, 8: 1, 7: 1, 6: 5, 5: 2})
+WITH_BOARD = (ODD / "illegal-play-with-position.mat").read_text()
+WITH_MOVES = (ODD / "illegal-play-that-stood.mat").read_text()
+BOARD = "0;-2;0;0;0;2;5;1;1;0;0;0;-5;4;0;0;0;-2;0;-4;0;-2;0;0;2;0"
+FROM_THE_OTHER_SIDE = edited(BOARD, ";".join(str(-int(count)) for count in BOARD.split(";")[::-1]), WITH_BOARD)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        WITH_MOVES,
+        WITH_BOARD,
+        edited("North;South", "South;North", FROM_THE_OTHER_SIDE),
+        edited("North;South", "A (Wins 1);12: b", FROM_THE_OTHER_SIDE),
+    ],
+    ids=["moves", "board", "the other side's board", "other names"],
+)
+def test_an_illegal_play_that_stood_is_kept_and_named(text):
+    match = parse_match(text, "odd.mat")
+    ((game,), (problem,)) = match.games, match.problems
+    assert (game.turns[2].after, game.turns[3].position, game.odd_turns) == (STOOD, STOOD, (2,))
+    assert (len(game.turns), game.winner, game.move_numbers) == (5, 1, (1, 1, 2, 2, 3))
+    assert re.match(r"odd\.mat, game 1, line \d: '61: .* is not a legal play.*not judged$", problem)
+    assert parse_match(write_match(match)) == match
+
+
+@pytest.mark.parametrize(("cell", "turns", "odd"), [("61:", 5, (2,)), ("61: Cannot Move", 5, (2,)), ("", 4, ())])
+def test_a_skipped_turn_is_kept_and_named(cell, turns, odd):
+    match = parse_match(edited("61: 13/7 8/6   ", f"{cell:15}", WITH_MOVES))
+    ((game,), (problem,)) = match.games, match.problems
+    assert (len(game.turns), game.odd_turns, game.turns[-2].position) == (turns, odd, game.turns[1].after.swapped())
+    assert "line 8" in problem and parse_match(write_match(match)) == match
+
+
+def test_a_resignation_in_mid_play_and_unused_dice():
+    half, zeros = (read_match(ODD / f"{name}.mat") for name in ("half-played-last-roll", "unused-dice-as-zeros"))
+    assert (half.games[0].turns[4].after, half.games[0].winner, half.games[0].odd_turns) == (None, 1, ())
+    assert "line 9: '62: 24/18'" in half.problems[0]
+    dance = zeros.games[0].turns[2]
+    assert (dance.after, len(zeros.games[0].turns), zeros.problems) == (dance.position.swapped(), 5, ())
+
+
+def test_a_game_full_of_illegal_plays_is_left_out():
+    match = parse_match("Game 1\na : 0  b : 0\n1) 21: 13/7  21: 13/7\n2) 21: 13/7  21: 13/7\n3) 21: 13/10")
+    assert not match.games and "more than 3 turns break the rules" in match.problems[0]
 
 
 def test_headers_and_score_lines():
@@ -146,7 +212,8 @@ def test_an_unmarked_step_takes_the_way_that_hits_nothing():
 
 def test_a_side_that_is_closed_out_need_not_roll():
     text = "Game 1\na : 0  b : 0\n; Set Pos=aBBBBBB------C------------/0\n 1) 21: 13/10\n 2) 21: 13/10\n"
-    assert [turn.side for turn in parse_match(text).games[0].turns] == [0, 0]
+    for spaced in (text, text.replace("  b", " " * 20 + "b")):
+        assert [turn.side for turn in parse_match(spaced).games[0].turns] == [0, 0]
 
 
 @pytest.mark.parametrize(
@@ -156,7 +223,7 @@ def test_a_side_that_is_closed_out_need_not_roll():
         ("24/18 18/15", "24/18", 11, "must play both dice"),
         ("24/18 18/15", "Illegal play (7;0;1;0;0;a;b;0;0;0)", 11, "was illegal"),
         ("24/18 18/15", "???", 11, "63 has no play"),
-        ("24/18 18/15", "", 11, "63 has no play"),
+        ("24/18 18/15", "", 11, "'63:' has no play"),
         ("24/18 18/15", "Cannot Move", 11, "there is a legal play"),
         ("63: 24/18 18/15", "", 12, "out of turn"),
         ("63: 24/18", "73: 24/18", 11, "not a roll"),
@@ -189,6 +256,9 @@ def test_a_game_that_cannot_be_followed_is_named_and_the_other_is_kept(old, new,
         (b"(;FF[4]GM[6]", "SGF"),
         (b"\x89PNG\r\n\0\0", "not a text file"),
         (b'; [Variation "NackGammon"]\n' + MATCH.encode(), "only standard backgammon"),
+        ((ODD / "nackgammon-marker.mat").read_bytes(), "Nackgammon"),
+        (b"RGMH\1\0\0\0", "eXtreme Gammon's own format. Export"),
+        (b"Game 1\n" + (b":1" * 450 + b":\n") * 2000, "no game has a score line"),
         (b"Game 1\n" * 10_001, "10,000 games"),
         (b" " * (MAX_MATCH_BYTES + 1), "32 MB"),
     ],
@@ -204,9 +274,9 @@ def test_a_folder_gives_each_match_file_once():
     for name in ("a/one.MAT", "a/b/two.txt", "a/notes.md", "a/.hidden/three.mat", "c/none.png"):
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).touch()
-    assert match_paths(["a", "a/one.MAT"]) == [Path("a/b/two.txt"), Path("a/one.MAT")]
+    assert match_sources(["a", "a/one.MAT"]) == [Path("a/b/two.txt"), Path("a/one.MAT")]
     with pytest.raises(GpgammonError, match=r"c holds no \.mat"):
-        match_paths(["c"])
+        match_sources(["c"])
 
 
 def test_a_play_is_spelled_out_as_when_all_plays_are():

@@ -9,20 +9,22 @@ import numpy as np
 from gpgammon._util.threads import one_thread
 from gpgammon.analysis.inspecting.stages import stages
 from gpgammon.analysis.reviewing.mistake_themes import leading_themes
+from gpgammon.cube.reports import reported_chances, reported_scores
 from gpgammon.engine import BOARD_FIELDS, CHECKERS, from_counts, swap_sides
 from gpgammon.errors import GpgammonError
-from gpgammon.interop.match_record import Game
+from gpgammon.interop.match_record import Game, Match
 from gpgammon.interop.notation import write_play
 from gpgammon.interop.steps import moves_to
+from gpgammon.players.chance_arrays import for_other_side, points_of
 from gpgammon.players.chances import knows_chances
-from gpgammon.players.decisions import decisions_at
+from gpgammon.players.decisions import Decisions, decisions_at
+from gpgammon.players.defaults import DEFAULT_JUDGE
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.lookahead import LookaheadPlayer
 from gpgammon.players.networks import NeuralPlayer
 from gpgammon.players.trees import as_tree, stage_indices
 from gpgammon.position import Dice, Position, positions_of
 
-DEFAULT_JUDGE = "td-large"
 DEFAULT_PLAYBOOK = "gp-page"
 
 # One decision, kept small, since a folder may hold a million. Each board has the side that is then on roll first.
@@ -31,6 +33,8 @@ RECORD = np.dtype(
         *((name, np.int32) for name in ("match", "game", "turn", "column", "stage")),
         *((name, np.int32, BOARD_FIELDS) for name in ("before", "after", "best")),
         ("dice", np.int8, 2),
+        ("move", np.int32),  # the file's own number for it, or 0
+        ("gammonless", bool, 2),  # whether the score makes the mover's gammons worthless, and the opponent's
         ("loss", np.float64),
         ("theme", object),
     ]
@@ -49,7 +53,8 @@ class JudgedPlay(NamedTuple):
         dice: The roll.
         after: The position after the play that was made, with the opponent on roll.
         best: The same for the judge's play. It is `after` if nothing was lost.
-        loss: How much less the play is worth than the judge's, in points of a money game without a cube.
+        loss: How much less the play is worth than the judge's, in points of a game without a cube. A gammon counts
+            as for money, or not at all if the match score makes it worthless.
         stage: The playbook's name for this kind of position.
         theme: The idea that speaks most for the judge's play, or "" if nothing was lost.
     """
@@ -93,6 +98,12 @@ class JudgedPlays(Sequence[JudgedPlay]):
     def __iter__(self) -> Iterator[JudgedPlay]:
         return (self[index] for index in range(len(self)))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases kept fewer fields."""
+        records, fields = np.zeros(len(state["records"]), RECORD), list(state["records"].dtype.names)
+        records[fields] = state["records"]
+        vars(self).update(state, records=records)
+
     def __repr__(self) -> str:
         return f"<{len(self):,} judged plays>"
 
@@ -114,15 +125,15 @@ class Panel:
         assert isinstance(network, NeuralPlayer)
         self.network = network
 
-    def judged(self, games: Sequence[Game], first_game: int = 0) -> np.ndarray:
-        """A `RECORD` for each decision in these games, which are numbered from `first_game`."""
-        records = _records_of_turns(games, first_game)
+    def judged(self, match: Match, games: range) -> np.ndarray:
+        """A `RECORD` for each decision in these games."""
+        records = _records_of_turns(match, games)
         # Where a decision would name its game, it names its record.
         decisions = decisions_at(records["before"], records["dice"], np.arange(len(records)))
         records = records[decisions.game]
         if not len(records):
             return records
-        plays, scores = decisions.plays.boards, decisions.scores(self.judge)
+        plays, scores = decisions.plays.boards, self._scores(decisions, records["gammonless"][decisions.owner])
         made = np.flatnonzero((plays == swap_sides(records["after"])[decisions.owner]).all(axis=1))
         if len(made) < len(records):
             wrong = records[np.setdiff1d(np.arange(len(records)), decisions.owner[made])[0]]
@@ -137,20 +148,39 @@ class Panel:
             records["theme"][is_wrong] = leading_themes(self.network, *pairs, decisions.race[is_wrong])
         return records
 
+    def _scores(self, decisions: Decisions, gammonless: np.ndarray) -> np.ndarray:
+        plays, rows = decisions.plays.boards, gammonless.any(axis=1)
+        scores = np.array(
+            reported_scores(self.judge, decisions.before[decisions.owner], plays, decisions.scores(self.judge))
+        )
+        if rows.any():
+            chances = for_other_side(reported_chances(self.judge, swap_sides(plays[rows])))
+            chances[:, 1:] *= ~gammonless[rows].repeat(2, axis=1)
+            scores[rows] = points_of(chances)
+        return scores
 
-def _records_of_turns(games: Sequence[Game], first_game: int) -> np.ndarray:
-    """A record for each turn that was played, with no verdict yet."""
-    places, dice, sides = [], [], []
-    for number, game in enumerate(games, first_game):
-        for index, turn in enumerate(game.turns):
-            if turn.after is not None:
-                places.append((number, index, turn.side))
-                dice.append(turn.dice)
-                sides += [turn.position.player, turn.position.enemy, turn.after.player, turn.after.enemy]
+
+def _records_of_turns(match: Match, games: range) -> np.ndarray:
+    """A record for each turn that was played by the rules, with no verdict yet."""
+    places, dice, sides, gammonless = [], [], [], []
+    for number in games:
+        game = match.games[number]
+        for index, turn, after in game.legal_turns():
+            places.append((number, index, turn.side, sum(filter(None, game.move_numbers[index : index + 1]))))
+            dice.append(turn.dice)
+            sides += [turn.position.player, turn.position.enemy, after.player, after.enemy]
+            gammonless.append([_any_win_will_do(match, game, index, side) for side in (turn.side, 1 - turn.side)])
     records = np.zeros(len(places), RECORD)
     if places:
         on_board = np.array(sides).reshape(len(places), 2, 2, -1)
         boards = from_counts(np.concatenate([CHECKERS - on_board.sum(axis=-1, keepdims=True), on_board], axis=-1))
-        records["game"], records["turn"], records["column"] = np.transpose(places)
+        records["game"], records["turn"], records["column"], records["move"] = np.transpose(places)
         records["before"], records["after"], records["dice"], records["theme"] = boards[:, 0], boards[:, 1], dice, ""
+        records["gammonless"] = gammonless
     return records
+
+
+def _any_win_will_do(match: Match, game: Game, turn: int, side: int) -> bool:
+    """Whether a plain win, with the cube as it stands, wins the match for this side."""
+    cube = max((action.value for action in game.cube_actions if action.turn <= turn), default=1)
+    return max(game.scores) < match.length <= game.scores[side] + cube

@@ -1,31 +1,29 @@
 """Reviewing matches: what each side's checker play cost, where, and why."""
 
-import logging
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpgammon._util.arguments import check_range
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.reviewing.judging import DEFAULT_JUDGE, DEFAULT_PLAYBOOK, RECORD, JudgedPlays, Panel
+from gpgammon.analysis.reviewing.judging import DEFAULT_PLAYBOOK, RECORD, JudgedPlays, Panel
 from gpgammon.analysis.reviewing.sides import Mistake, Side, error_of
+from gpgammon.cube.reports import is_exact
 from gpgammon.errors import GpgammonError, quoted, suggest
-from gpgammon.interop.match_reader import match_paths, read_match
+from gpgammon.interop.match_reader import match_sources, read_matches
 from gpgammon.interop.match_record import Match
+from gpgammon.players.defaults import DEFAULT_JUDGE
 from gpgammon.players.loading import PlayerLike
 
 MatchLike = Match | str | os.PathLike[str]
 
-FOR_MONEY = "Checker play is judged as for money without a cube, whatever the match score. Cube actions are not judged."
+_WITHOUT = "", "the player's gammons", "the opponent's gammons", "gammons"
 MAX_WORST = 1000
 _GAMES_AT_ONCE = 20
-
-log = logging.getLogger("gpgammon")
 
 
 class MatchSummary(NamedTuple):
@@ -57,7 +55,8 @@ class Review:
         playbook: The name of the player whose stages were used.
         matches: A `MatchSummary` for each match.
         plays: A `JudgedPlay` for each decision of the `sides`, in the order of play.
-        problems: A sentence for each file or game that was left out.
+        problems: A sentence for each file or game that was left out, and for each turn that broke the rules.
+        exact: How many of the `plays` were judged by exact values.
     """
 
     sides: list[Side]
@@ -66,11 +65,35 @@ class Review:
     matches: list[MatchSummary] = field(repr=False)
     plays: JudgedPlays = field(repr=False)
     problems: list[str]
+    exact: int = 0
 
     @property
     def featured(self) -> list[Side]:
         """The sides that reports go into: both of two, or else the one that has the most decisions."""
         return self.sides if len(self.sides) <= 2 else [max(self.sides, key=lambda side: side.decisions)]
+
+    @property
+    def note(self) -> str:
+        """How the plays were judged."""
+        note, records = "Checker play is judged as for money without a cube", self.plays.records
+        if count := int(records["gammonless"].any(axis=1).sum()):
+            note += f". In {count:,} of {len(records):,} decisions the score makes a side's gammons worthless"
+            note += ", so they are not counted"
+        if self.exact:
+            note += f". The last rolls are judged exactly: {self.exact:,} decision{'s' * (self.exact > 1)}"
+        return f"{note}. Cube actions are not judged."
+
+    def places(self, plays: JudgedPlays) -> Iterator[dict[str, Any]]:
+        """For each play, where it is in its file, and which gammons it was judged `without`, if any."""
+        for record in plays.records:
+            match, (own, other) = self.matches[record["match"]], record["gammonless"].tolist()
+            yield {
+                "source": match.source,
+                "game": match.game_numbers[record["game"]],
+                "move": int(record["move"]) or None,
+                "turn": int(record["turn"]) + 1,
+                "without": _WITHOUT[own + 2 * other],
+            }
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `gpgammon review --json` prints it."""
@@ -80,7 +103,7 @@ class Review:
             "version": 1,
             "judge": self.judge,
             "playbook": self.playbook,
-            "note": FOR_MONEY,
+            "note": self.note,
             "sides": [self._side_data(side, side in featured) for side in self.sides],
             "matches": [match._asdict() for match in self.matches],
             "problems": self.problems,
@@ -90,23 +113,12 @@ class Review:
         data = {name: getattr(side, name) for name in ("name", "matches", "decisions", "error", "error_ci")}
         if is_featured:
             data |= {name: [each._asdict() for each in getattr(side, name)] for name in ("stages", "themes")}
-            data["worst"] = [self._mistake_data(each) for each in side.worst]
+            data["worst"] = list(map(_mistake_data, side.worst, self.places(side.worst_plays())))
         return data
-
-    def _mistake_data(self, mistake: Mistake) -> dict[str, Any]:
-        play, match = mistake.play, self.matches[mistake.play.match]
-        return {
-            "source": match.source,
-            "game": match.game_numbers[play.game],
-            "turn": play.turn + 1,
-            "position": play.position.to_id(),
-            **{name: getattr(play, name) for name in ("dice", "loss", "stage", "theme")},
-            **{name: getattr(mistake, name) for name in ("played", "better", "reasons")},
-        }
 
     def _repr_html_(self) -> str:
         rows = ((side.label, side.matches, side.decisions, f"{side.error:.1f}") for side in self.sides)
-        return html_table(("player", "matches", "decisions", "error"), rows) + f"<p>{FOR_MONEY}</p>"
+        return html_table(("player", "matches", "decisions", "error"), rows) + f"<p>{self.note}</p>"
 
 
 def review(
@@ -117,18 +129,23 @@ def review(
     worst: int = 5,
     playbook: PlayerLike = DEFAULT_PLAYBOOK,
     on_progress: Callable[[float, int], object] | None = None,
+    encoding: str | None = None,
 ) -> Review:
-    """Find what each side's checker play cost. It is judged as for money without a cube, whatever the match score.
+    """Find what each side's checker play cost. It is judged as for money without a cube.
+
+    Where the score and the cube make a side's gammons worthless, they are not counted.
 
     Args:
         matches: A match file, a folder of them, a `Match`, or a list of any of those. Among several, a file that is
-            not a match is left out and listed in `problems`, as is a game that cannot be followed.
+            not a match is left out and listed in `problems`, as are a second copy of a match and a game that cannot
+            be followed.
         judge: A player whose scores are points, such as `td-large`, `td-large:1` or `gnubg`.
         player: Review only the player of this name, in any letter case.
         worst: How many of each side's worst plays to list, at most 1,000.
         playbook: The tree player whose stages sort the positions.
         on_progress: Called now and then with the matches that are done (a fraction within a long one) and their
             total. An exception that it raises ends the review.
+        encoding: That of files which are not Unicode, as for `read_match`.
 
     Returns:
         A `Review`. Each of its `sides` has `name`, `decisions`, `error` (thousandths of a point for each decision),
@@ -149,21 +166,13 @@ def review(
     check_range("worst", worst, 0, MAX_WORST)
     if not isinstance(player, str | None):
         raise GpgammonError(f"player must be a name as the files have it, not {quoted(player)}")
-    sources, panel = _sources(matches), Panel(judge, playbook)
+    sources, panel = match_sources(matches), Panel(judge, playbook)
     summaries, parts, problems = list[MatchSummary](), [np.zeros(0, RECORD)], list[str]()
-    for done, source in enumerate(sources):
-        try:
-            match = source if isinstance(source, Match) else read_match(source)
-        except GpgammonError as error:
-            if len(sources) == 1:
-                raise
-            problems.append(f"{error}. The file is left out")
-            log.warning("%s", problems[-1])
-            continue
+    for done, match in enumerate(read_matches(sources, encoding)):
         problems += match.problems
         judged = []
         for first in range(0, len(match.games), _GAMES_AT_ONCE):
-            judged.append(panel.judged(match.games[first : first + _GAMES_AT_ONCE], first))
+            judged.append(panel.judged(match, range(len(match.games))[first : first + _GAMES_AT_ONCE]))
             if on_progress:
                 on_progress(done + min(1, (first + _GAMES_AT_ONCE) / len(match.games)), len(sources))
         if judged:
@@ -175,21 +184,17 @@ def review(
 
     plays = JudgedPlays(np.concatenate(parts), panel.stage_names)
     sides, kept = _sides(summaries, plays, player, panel, worst)
-    return Review(sides, panel.judge.name, panel.playbook.name, summaries, kept, problems)
+    exact = int(is_exact(panel.judge, kept.records["before"]).sum())
+    return Review(sides, panel.judge.name, panel.playbook.name, summaries, kept, problems, exact)
 
 
-def _sources(matches: Any) -> list[Match | Path]:
-    given = matches if isinstance(matches, Iterable) and not isinstance(matches, str | bytes) else [matches]
-    sources: dict[object, Match | Path] = {}
-    for index, each in enumerate(given):
-        if isinstance(each, Match):
-            sources[index] = each
-            continue
-        for path in match_paths([each]):
-            if not os.path.exists(path):
-                raise GpgammonError(f"there is no match file or folder {path}")
-            sources.setdefault(os.path.realpath(path), path)
-    return list(sources.values())
+def _mistake_data(mistake: Mistake, place: dict[str, Any]) -> dict[str, Any]:
+    return {
+        **place,
+        "position": mistake.play.position.to_id(),
+        **{name: getattr(mistake.play, name) for name in ("dice", "loss", "stage", "theme")},
+        **{name: getattr(mistake, name) for name in ("played", "better", "reasons")},
+    }
 
 
 def _summary(match: Match, records: np.ndarray) -> MatchSummary:

@@ -83,9 +83,12 @@ class Side:
     # A folder has hundreds of opponents, and most will never be looked at.
     @cached_property
     def worst(self) -> list[Mistake]:
+        return [mistake(play, self._panel) for play in self.worst_plays()]
+
+    def worst_plays(self) -> JudgedPlays:
+        """The plays of `worst`."""
         losses = self.plays.records["loss"]
-        order = np.argsort(-losses, kind="stable")[: min(self._most_mistakes, np.count_nonzero(losses))]
-        return [mistake(play, self._panel) for play in self.plays[order]]
+        return self.plays[np.argsort(-losses, kind="stable")[: min(self._most_mistakes, np.count_nonzero(losses))]]  # type: ignore[no-any-return]
 
     @cached_property
     def stages(self) -> list[Portion]:
@@ -112,7 +115,7 @@ def mistake(play: JudgedPlay, panel: Panel) -> Mistake:
     """A play that lost something, in words. A judge that cannot give reasons borrows the network's, if it agrees."""
     speaker = panel.judge if can_explain(panel.judge) else panel.network
     reasons = explain(play.position, play.dice, speaker, play=play.best, against=play.after)
-    disagreement = f"No reasons: they would come from {speaker.name}, which prefers the play that was made."
+    disagreement = f"No reasons: they would come from {speaker.name}, which for money prefers the play that was made."
     return Mistake(play, reasons.against, reasons.play, list(reasons.lines) if reasons.gap > 0 else [disagreement])
 
 
