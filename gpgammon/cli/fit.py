@@ -9,6 +9,7 @@ import typer
 from gpgammon.cli.evolve import run_and_show
 from gpgammon.cli.options import Assignments, PrimitivesFiles, Workers
 from gpgammon.cli.progress import working
+from gpgammon.cli.review import Encoding
 from gpgammon.cli.running import read_overrides
 from gpgammon.errors import GpgammonError
 
@@ -23,7 +24,7 @@ class Kind(StrEnum):
 def fit(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="A CSV or JSON Lines table with a position column, or match files."),
+        typer.Argument(metavar="FILE...", help="A CSV or JSON table with a position column, or match files."),
     ],
     target: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="The column to fit, if there are several.")
@@ -35,6 +36,7 @@ def fit(
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run folder. [default: runs/fit-N]")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Fixes the whole run. [default: 1]")] = None,
+    encoding: Encoding = None,
     workers: Workers = None,
     assignments: Assignments = None,
     primitives: PrimitivesFiles = None,
@@ -47,5 +49,5 @@ def fit(
         raise GpgammonError("give one table, or any number of match files and folders")
     with working("Reading"):
         data = files[0] if len(files) == 1 else files
-        folder = create_fit(data, target, kind.value, player, template, overrides, out, seed)
+        folder = create_fit(data, target, kind.value, player, template, overrides, out, seed, encoding)
     run_and_show(folder, primitives, workers=workers)

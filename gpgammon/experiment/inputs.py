@@ -1,6 +1,7 @@
 """A run's spec in its folder: the config, and under `inputs` copies of all that it names."""
 
 import logging
+import shutil
 from itertools import count
 from pathlib import Path
 
@@ -27,6 +28,9 @@ class _Record(Schema):
 
 
 def write_spec(folder: Path, spec: RunSpec) -> None:
+    if not (folder / CONFIG).exists():
+        # A run that was killed as it began may have left the inputs of another command.
+        shutil.rmtree(folder / INPUTS_FOLDER, ignore_errors=True)
     players = {name: to_json(player) for name, player in spec.named.items() if not has_no_file(name)}
     for name, text in (players | spec.data).items():
         if not (folder / name).exists():

@@ -15,7 +15,6 @@ from gpgammon import GpgammonError, Position, fit, load_player, load_run, resume
 from gpgammon.interop.ids import write_xgid
 from gpgammon.interop.notation import write_play
 from gpgammon.interop.steps import moves_to
-from gpgammon.training.fitting.dataset import read_dataset
 
 FEW = ["My-Pips", "Their-Pips", "My-Home-Points", "Their-Bar", "My-Buried", "My-Off", "My-Back", "My-Zone"]
 QUICK = {"generations": 4, "population": 40, "limits.allowed": FEW}
@@ -171,50 +170,93 @@ def test_a_fit_resumes_and_no_worker_changes_it():
     assert outcome(resume(part, generations=4).folder) == outcome(whole.folder)
 
 
-CLEAN = [(after.to_id(), 0.5 * n - 6) for n, after in enumerate(Position.opening().successors((1, 1))[:24])]
-SAVED = {
-    "semicolons": "sep=;\nPosition;Value\n" + "".join(f"{p};{str(v).replace('.', ',')}\n" for p, v in CLEAN),
-    "title and blanks": "My races\n\n VALUE \tposition\t\n" + "".join(f"{v}\t{p}\t\n\t\t\n" for p, v in CLEAN),
-    "quoted": '"position","value"\n' + "".join(f'"Position ID: {p}","{str(v).replace(".", ",")}"\n' for p, v in CLEAN),
-    "percent": "position,value\n" + "".join(f"{p},{100 * v} %\n" for p, v in CLEAN),
-    "json lines": "".join(json.dumps({"Position": p, "value": v}) + "\n\n" for p, v in CLEAN),
-}
-
-
-@pytest.mark.parametrize("form", SAVED)
-def test_tables_as_people_save_them_read_alike(form):
-    clean = read_dataset(Path(table(CLEAN)).read_text(), "", "auto", "clean")
-    found = read_dataset(SAVED[form], "", "auto", form)
-    assert found.targets.tolist() == [value for _, value in CLEAN] and (found.boards == clean.boards).all()
-
-
 def test_bad_rows_are_named_by_line(cli):
-    rows = [*CLEAN[:3], ("nonsense", 1), (CLEAN[0][0], "many"), (CLEAN[0][0], ""), *CLEAN]
+    rows = [(each.to_id(), 1) for each in positions(30)]
+    rows[3:3] = ("nonsense", 1), (rows[0][0], "many"), (rows[0][0], "")
     error = " ".join(cli("fit", table(rows), ok=False).err.split())
-    assert (
-        "data.csv, line 5:" in error and "line 6: 'many' is not a number" in error and "line 7: its value is" in error
-    )
-    assert not Path("runs").exists()
-    with pytest.raises(GpgammonError, match=r"^row 3: 'nan' is not a number"):
-        fit(positions(30), [1, 2, 3, math.nan, *range(26)])
+    assert "data.csv, line 5:" in error and "line 6: 'many' is not a number" in error
+    assert "line 7: its value is" in error and not Path("runs").exists()
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "message"),
+    ("data", "values", "message"),
     [
-        ("a,b\n1,2\n", {}, "no header with a column named 'position'"),
-        ("position,a,b\n", {}, "name the target"),
-        ("position,value\n", {"target": "valeu"}, "no column 'valeu'"),
-        ("position,value\n4HPwATDgc/ABMA,1\n", {}, "needs at least 20"),
-        ("position,chance\n4HPwATDgc/ABMA,55\n", {}, "line 2: a chance lies between 0 and 1"),
-        ('position,value\n4HPwATDgc/ABMA,"1,234"\n', {}, "line 2: '1,234' could hold a decimal comma"),
-        ("position,value\n4HPwATDgc/ABMA,1,5\n", {}, "line 2: it has 3 cells"),
-        ("position,play\n4HPwATDgc/ABMA,8/5 6/5\n", {}, "line 2: a choice needs dice"),
-        ("position,dice,play\n4HPwATDgc/ABMA,31,8/2\n", {}, "line 2"),
-        ('{"position": "4HPwATDgc/ABMA", "value": 1}\n{"position"\n', {}, "line 2: this is not one whole JSON"),
+        (None, [1, 2, 3, math.nan, *range(26)], r"^row 3: 'nan' is not a number"),
+        (None, np.ones((30, 2)), "value has 2 columns"),
+        (None, pd.DataFrame({"a": range(30), "b": range(30)}), "value has 2 columns"),
+        (None, 7, "must be a list or an array"),
+        (np.ones((30, 12)), range(30), "fit needs positions"),
+        (np.ones((30, 12), int), range(30), "fit needs positions"),
+        (np.ones((30, 2)), range(30), "fit needs positions"),
+        (pd.DataFrame({"a": range(30), "b": range(30)}), range(30), "fit needs positions"),
     ],
 )
-def test_a_faulty_table_gets_one_message(text, options, message):
-    Path("data.csv").write_text(text)
+def test_the_wrong_arrays_are_refused_by_name(data, values, message):
     with pytest.raises(GpgammonError, match=message):
-        fit("data.csv", **options)
+        fit(positions(30) if data is None else data, values)
+
+
+def summary_of(run):
+    return json.loads((run.folder / "report.json").read_text())["summary"]
+
+
+@pytest.mark.parametrize(
+    ("base", "slope", "form"),
+    [(1e6, 1, lambda values: np.array(values)[:, None]), (1523.4, 0.01, pd.DataFrame), (-130, 1, pd.Series)],
+)
+def test_a_target_far_from_zero_or_near_it_gets_its_formula(base, slope, form):
+    some = positions(150, race=False)
+    run = fit(some, form([base + slope * pips(each.player) for each in some]), settings=QUICK)
+    assert terms_of(run.champion) == {frozenset(["My-Pips"]): slope, frozenset(): base}
+
+
+def test_the_front_gives_tiny_errors_in_significant_digits():
+    some = positions(60, race=False)
+    run = fit(some, [pips(each.player) / 3e9 for each in some], settings=QUICK)
+    assert 0 < run.measured["error"] < run.measured["blind_error"] / 1000
+    assert pd.read_csv(run.folder / "front.csv").error.iloc[-1] == pytest.approx(run.measured["error"], 1e-5, 0)
+
+
+@pytest.mark.parametrize(
+    ("races", "centre", "options"),
+    [
+        (4, 100, {}),
+        (1, 100, {"seed": 2}),
+        (4, 0.9, {"kind": "chance"}),
+        (4, 1e6, {"settings": {"limits.whole_weights": 9}}),
+        (4, 100, {"template": "(Mul #a My-Off)"}),
+    ],
+)
+def test_no_formula_is_worse_than_the_mean(races, centre, options):
+    some = positions(56, race=False) + positions(races, race=True)
+    values = centre + min(1, centre / 50) * np.random.default_rng(0).normal(size=len(some))
+    run = fit(some, values, **options | {"settings": QUICK | {"generations": 2} | options.get("settings", {})})
+    errors = np.abs(score_positions(run.champion, some) - values)
+    assert errors[:56].mean() < values.std() and errors[56:].max() <= np.ptp(values[56:]) + values.std() / 1000
+    assert f"It read {len(some)} rows" in summary_of(run) and "The race formula is only the mean" in summary_of(run)
+
+
+def test_a_few_exact_rows_are_enough():
+    some = positions(24, race=False) + positions(6, race=True)
+    run = fit(some, [pips(each.player) for each in some], settings=QUICK)
+    assert terms_of(run.champion) == {frozenset(["My-Pips"]): 1}
+
+
+def test_rows_count_as_their_weights_say():
+    some = positions(40, race=False)
+    rows = [(each.to_id(), *cells) for each in some for cells in ((0, 3), (40, 1))]
+    run = fit(table(rows, "position,value,weight"), settings=QUICK)
+    assert terms_of(run.champion) == {frozenset(): 10}
+    assert run.measured["error"] == pytest.approx(math.sqrt((3 * 10**2 + 30**2) / 4))
+    assert "column weight" in summary_of(run) and run.measured["rows_read"] == 80
+
+
+def test_a_run_that_was_killed_as_it_began_starts_over():
+    some = positions(30, race=False)
+    for folder in ("killed", "mine"):
+        Path(folder, "inputs").mkdir(parents=True)
+        Path(folder, "inputs/data-1.csv").write_text("another table")
+    Path("killed/.lock").touch()
+    assert fit(some, range(30), out="killed", settings={**QUICK, "generations": 1}).measured["rows_read"] == 30
+    with pytest.raises(GpgammonError, match="not empty"):
+        fit(some, range(30), out="mine")

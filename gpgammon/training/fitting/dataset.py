@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from gpgammon._util.sheets import Sheet, decimal_mark, plain_name, read_number
-from gpgammon.engine import CHECKERS, from_counts, legal_plays
+from gpgammon.engine import CHECKERS, from_counts, is_race, legal_plays
 from gpgammon.errors import GpgammonError, quoted, suggest
 from gpgammon.interop.ids import read_dice, read_position
 from gpgammon.interop.notation import read_play
@@ -15,14 +16,13 @@ from gpgammon.position import Dice, Position
 
 Kind = Literal["number", "chance", "choice"]
 
-MAX_ROWS = 5_000_000
 MIN_ROWS = 20
 _LARGEST_VALUE = 1e9
-_NAMED_ROWS = 5
+_NAMED_ROWS, _NAMED_LINES = 5, 10
 _CHUNK = 20_000
 _POSITION_ID = re.compile(r"[A-Za-z0-9+/]{14}")
 # The columns that are never the target unless they are named.
-_OTHER_COLUMNS = {"position", "dice", "match", ""}
+_OTHER_COLUMNS = {"position", "dice", "match", "weight", "#", ""}
 _CHANCE_COLUMNS = {"chance", "probability"}
 
 
@@ -32,23 +32,37 @@ class Dataset(NamedTuple):
     targets: np.ndarray  # numbers or chances; for choices, the board after the play, from the mover's side
     dice: np.ndarray  # for choices
     groups: np.ndarray  # rows of one group are held back together, so that no row gives another away
-    unit: str  # what a group is
+    weights: np.ndarray  # how much each row counts
+    unit: str = ""  # what a group is
+    rows_read: int = 0
+    remarks: str = ""  # sentences about the lines and rows that were not used, and about the weights
 
     def subset(self, rows: np.ndarray) -> "Dataset":
-        return Dataset(self.kind, self.boards[rows], self.targets[rows], self.dice[rows], self.groups[rows], self.unit)
+        return self._replace(**{name: each[rows] for name, each in self._asdict().items() if np.ndim(each)})
 
     def split(self, share: float, rng: np.random.Generator) -> tuple["Dataset", "Dataset"]:
         """The rows to fit, and about `share` of all rows to hold back. Each part gets at least one group."""
-        order = rng.permutation(self.groups.max() + 1)
+        order, races = rng.permutation(self.groups.max() + 1), is_race(self.boards)
+        for in_phase in (races, ~races):
+            # A phase that was wholly held back would get no formula.
+            if in_phase.any() and self._held(order, share)[in_phase].all():
+                order = order[np.argsort(order == self.groups[in_phase][0], kind="stable")]
+        is_held = self._held(order, share)
+        return self.subset(np.flatnonzero(~is_held)), self.subset(np.flatnonzero(is_held))
+
+    def _held(self, order: np.ndarray, share: float) -> np.ndarray:
         sizes = np.cumsum(np.bincount(self.groups)[order])
         count = min(1 + int(np.abs(sizes - share * len(self.groups)).argmin()), len(order) - 1)
-        is_held = np.isin(self.groups, order[:count])
-        return self.subset(np.flatnonzero(~is_held)), self.subset(np.flatnonzero(is_held))
+        return np.isin(self.groups, order[:count])
+
+
+def sheet_of(text: str, source: str) -> Sheet:
+    return Sheet(text, "position", _is_position, source)
 
 
 def target_and_kind(sheet: Sheet, target: str, kind: str, source: str) -> tuple[str, Kind]:
     """With no target, it is the `play` column, or the only other one. With no kind, its name tells."""
-    others = [name for name in sheet.columns if name not in _OTHER_COLUMNS]
+    others = [name for name in sheet.columns if name not in _OTHER_COLUMNS] or sorted({"weight"} & {*sheet.columns})
     name = plain_name(target) or next((each for each in ("value", "play") if each in others), "")
     if not name and len(others) != 1:
         raise GpgammonError(f"{source}: name the target, the column to fit. It has {', '.join(sheet.columns[:20])}")
@@ -60,10 +74,14 @@ def target_and_kind(sheet: Sheet, target: str, kind: str, source: str) -> tuple[
 
 
 def read_dataset(text: str, target: str, kind: str, source: str) -> Dataset:
-    sheet = Sheet(text, "position", source)
+    sheet = sheet_of(text, source)
     target, found = target_and_kind(sheet, target, kind, source)
-    counts, dice, lines, cells, matches = bytearray(), bytearray(), list[int](), list[Any](), list[str]()
-    plays, faults = bytearray(), _Faults(source)
+    counts, dice, plays, faults = bytearray(), bytearray(), bytearray(), list[tuple[int, str]]()
+    lines, cells, weight_cells, matches = list[int](), list[Any](), list[Any](), list[str]()
+
+    def report() -> GpgammonError:
+        named = [f"{source}, line {line}: {fault}" for line, fault in sorted(faults)[:_NAMED_ROWS]]
+        return GpgammonError("\n".join(named + ["More rows are bad."] * (len(faults) > _NAMED_ROWS)))
 
     def read_row(row: dict[str, Any]) -> None:
         position, roll = _position_in(_cell(row, "position"))
@@ -77,49 +95,55 @@ def read_dataset(text: str, target: str, kind: str, source: str) -> Dataset:
         counts.extend(position.player + position.enemy)
         dice.extend(roll or (0, 0))
         cells.append(cell if found != "choice" else None)
+        weight_cells.append(row.get("weight") if target != "weight" else None)
         matches.append(str(row.get("match", "")))
 
-    for line, row in sheet.rows():
-        if faults.attempt(line, read_row, row) is not _FAILED:
-            lines.append(line)
-        if len(lines) > MAX_ROWS:
-            raise GpgammonError(f"{source} is over the limit of {MAX_ROWS:,} rows")
-    mark = decimal_mark(cells)
-    values = [faults.attempt(*row, mark, found) for row in zip(lines, [_value_in] * len(lines), cells, strict=True)]
-    faults.report()
-
-    boards, rolls = _boards(counts), np.frombuffer(dice, np.uint8).reshape(-1, 2)
-    targets = _boards(plays) if found == "choice" else np.array(values, float)
-    data = Dataset(found, boards, targets, rolls, np.zeros(len(boards), int), "")
-    kept = np.flatnonzero(_has_choice(data)) if found == "choice" else np.arange(len(boards))
-    if len(kept) < MIN_ROWS:
-        rows = "rows with a choice of plays" if found == "choice" else "rows"
-        raise GpgammonError(f"{source} has {len(kept)} {rows}, and a fit needs at least {MIN_ROWS}")
-    return _grouped(data.subset(kept), np.array(matches)[kept], source)
-
-
-_FAILED = object()
-
-
-class _Faults:
-    """The first few bad rows, so that one message can name them all."""
-
-    def __init__(self, source: str) -> None:
-        self.source, self.found = source, list[tuple[int, str]]()
-
-    def attempt(self, line: int, function: Callable[..., Any], *arguments: Any) -> Any:
+    def attempt(line: int, read: Callable[..., Any], *arguments: Any) -> Any:
+        """The first few bad rows are kept, so that one message can name them all."""
         try:
-            return function(*arguments)
+            return read(*arguments)
         except GpgammonError as error:
-            self.found.append((line, str(error)))
-        if len(self.found) > _NAMED_ROWS:
-            self.report()
-        return _FAILED
+            faults.append((line, str(error)))
+        if len(faults) > _NAMED_ROWS:
+            raise report()
 
-    def report(self) -> None:
-        if self.found:
-            named = [f"{self.source}, line {line}: {fault}" for line, fault in sorted(self.found)[:_NAMED_ROWS]]
-            raise GpgammonError("\n".join(named + ["More rows are bad."] * (len(self.found) > _NAMED_ROWS)))
+    def numbers(column: list[Any], kind: str) -> np.ndarray:
+        mark = decimal_mark(column)
+        return np.array([attempt(n, _value_in, cell, mark, kind) for n, cell in zip(lines, column, strict=True)], float)
+
+    for line, row in sheet.rows():
+        attempt(line, read_row, row)
+        lines += [line] * (len(cells) - len(lines))
+    targets = _boards(plays) if found == "choice" else numbers(cells, found)
+    has_weights = any(cell not in (None, "") for cell in weight_cells)
+    weights = numbers(weight_cells, "weight") if has_weights else np.ones(len(lines))
+    if faults:
+        raise report()
+
+    data = Dataset(found, _boards(counts), targets, np.frombuffer(dice, np.uint8).reshape(-1, 2), weights, weights)
+    is_forced = ~_has_choice(data) if found == "choice" else np.zeros(len(lines), bool)
+    unused = {
+        "Skipped as a title, a comment or a repeated header": np.array(sheet.skipped),
+        "Left out for a weight of 0": np.array(lines)[weights == 0],
+        "Left out for want of a choice of plays": np.array(lines)[is_forced],
+    }
+    remarks = " Each row counts as much as its column weight says." * has_weights
+    remarks += "".join(f" {why}: {_line_list(where)}." for why, where in unused.items() if len(where))
+    if len(kept := np.flatnonzero(~is_forced & (weights > 0))) < MIN_ROWS:
+        raise GpgammonError(f"{source} has {len(kept)} usable rows, and a fit needs at least {MIN_ROWS}.{remarks}")
+    data = data._replace(weights=weights / weights[kept].mean(), rows_read=len(lines), remarks=remarks)
+    return _grouped(data.subset(kept), np.array(matches, object)[kept], source)
+
+
+def _line_list(lines: np.ndarray) -> str:
+    more = f" and {len(lines) - _NAMED_LINES:,} more" * (len(lines) > _NAMED_LINES)
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_NAMED_LINES]))}{more}"
+
+
+def _is_position(cell: str) -> bool:
+    with suppress(GpgammonError):
+        return bool(_position_in(cell))
+    return False
 
 
 def _cell(row: dict[str, Any], column: str) -> Any:
@@ -147,9 +171,9 @@ def _play_in(position: Position, dice: Dice, text: str) -> Position:
     return after
 
 
-def _value_in(cell: Any, mark: str, kind: Kind) -> float:
-    if kind == "choice":
-        return 0.0
+def _value_in(cell: Any, mark: str, kind: str) -> float:
+    if kind == "weight" and (cell in (None, "") or str(cell).startswith(("-", "("))):
+        raise GpgammonError("its weight is empty or negative")
     truth = {"true": 1.0, "false": 0.0}.get(str(cell).lower())
     value = read_number(cell, mark if isinstance(cell, str) else ".") if truth is None else truth
     if kind == "chance" and not 0 <= value <= 1:

@@ -15,9 +15,10 @@ from gpgammon.gp.nodes import Node
 from gpgammon.gp.stages import Stage, stage_indices_in
 from gpgammon.gp.tree import Tree, split_sum, weighted_sum
 from gpgammon.gp.trees.columns import Columns
+from gpgammon.training.fitting.finishing import rounded
 from gpgammon.training.fitting.template import Template
 from gpgammon.training.method import Data
-from gpgammon.training.multigene.gene_pool import GenePool, GeneSettings, tidy_weights
+from gpgammon.training.multigene.gene_pool import GenePool, GeneSettings
 from gpgammon.training.multigene.limits import FormulaLimits, LimitSettings, StageSettings
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.stage_fit import StageFit
@@ -90,6 +91,10 @@ class PhaseSearch:
 
     def _take_turns(self, sample: Sample, population: int, arena: Arena, rng: Random) -> None:
         for name, pool in self.pools.items():
+            first = pool.fits[0].pool
+            if self.template.is_free and not (sample.ranks_plays or first.genes):
+                # A count that is far from 0 explains little of a target near 0, until there is a constant beside it.
+                first.genes, first.weights = [Tree([self.pset.constant(1)], self.pset)], [0.0]
             pool.take([sample if self.template.is_free else self._seen_from(name, sample)], 1, 0.0)
             pool.evolve(population, arena, rng)
         self.has_begun = True
@@ -150,7 +155,8 @@ class PhaseSearch:
 
         start = [*self.exact_numbers.values(), *(weight for pool in pools for weight in pool.weights)]
         with_exact(least_squares(with_exact, start, **_STEPS).x)
-        with_rounded(np.array(tidy_weights(least_squares(with_rounded, list(self.exact_numbers.values()), **_STEPS).x)))
+        found, spread = least_squares(with_rounded, list(self.exact_numbers.values()), **_STEPS), sample.targets.std()
+        with_rounded(np.array([rounded(*each, spread) for each in zip(found.x, found.jac.T, strict=True)]))
 
 
 def _distinct(leaves: list[Node], columns: Columns) -> list[Node]:

@@ -27,12 +27,16 @@ def choices_in(data: Dataset) -> tuple[Decisions, np.ndarray]:
     return decisions, np.flatnonzero((decisions.plays.boards == data.targets[decisions.owner]).all(axis=1))
 
 
+def mean_of(data: Dataset) -> float:
+    return float(np.average(data.targets, weights=data.weights))
+
+
 def errors_of(player: Player, data: Dataset) -> Errors:
     """For chances, the player's scores are log-odds."""
     if data.kind != "choice":
         values = np.nan_to_num(scores_of(player, data.boards, is_race(data.boards)), posinf=0, neginf=0)
         values = logistic(values) if data.kind == "chance" else values
-        return Errors((values - data.targets) ** 2, (data.targets - data.targets.mean()) ** 2)
+        return Errors((values - data.targets) ** 2, (data.targets - mean_of(data)) ** 2)
     wrong, blind = [], []
     for rows in np.array_split(np.arange(len(data.boards)), 1 + len(data.boards) // _CHUNK):
         decisions, made = choices_in(data.subset(rows))
@@ -43,13 +47,13 @@ def errors_of(player: Player, data: Dataset) -> Errors:
 
 def figures_of(player: Player, data: Dataset) -> dict[str, float]:
     """`error` is the root of the mean squared error, or the share of wrong guesses, with its 95% interval."""
-    errors = errors_of(player, data)
-    mean, blind = float(errors.formula.mean()), float(errors.blind.mean())
+    errors, shares = errors_of(player, data), data.weights / data.weights.sum()
+    mean, blind = (float((shares * each).sum()) for each in errors)
     # The rows of one match are not independent, so each group is one sample. A single group has only its rows.
     groups = np.unique(data.groups, return_inverse=True)[1] if np.ptp(data.groups) else np.arange(len(data.groups))
-    gaps = np.bincount(groups, errors.formula - mean)
+    gaps = np.bincount(groups, shares * (errors.formula - mean))
     freedom = max(len(gaps) - 1, 1)
-    margin = float(student.ppf(0.975, freedom) * np.sqrt((gaps**2).sum() * len(gaps) / freedom) / len(groups))
+    margin = float(student.ppf(0.975, freedom) * np.sqrt((gaps**2).sum() * len(gaps) / freedom))
     found = {"error": mean, "error_low": max(mean - margin, 0), "error_high": mean + margin, "blind_error": blind}
     found = {name: min(value, 1.0) if data.kind == "choice" else value**0.5 for name, value in found.items()}
     return {"rows": len(groups), **found}

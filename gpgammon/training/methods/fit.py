@@ -1,5 +1,6 @@
 """Symbolic regression: the gene search, fitted to a table of the user's own instead of a critic."""
 
+import math
 from collections.abc import Iterator
 from random import Random
 from typing import Literal
@@ -10,18 +11,19 @@ from pydantic import Field
 from gpgammon.engine import is_race
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import PHASES, Phase
-from gpgammon.gp.stages import Stage
-from gpgammon.gp.tree import Tree, weighted_sum
+from gpgammon.gp.stages import Stage, in_phase
+from gpgammon.gp.tree import Tree
 from gpgammon.players.activation import logistic
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, staged_player, stages_of
 from gpgammon.training.fitting.dataset import Dataset, read_dataset
+from gpgammon.training.fitting.finishing import constant_for, finished, offset_of
 from gpgammon.training.fitting.phase_search import PhaseSearch
 from gpgammon.training.fitting.scoring import choices_in, figures_of, sentence_about
 from gpgammon.training.fitting.template import Template
 from gpgammon.training.method import Data, Measurement, Method, Setup, derive_seed, numpy_generator
 from gpgammon.training.multigene.gene_pool import GeneSettings
-from gpgammon.training.multigene.limits import LimitSettings, StageSettings
+from gpgammon.training.multigene.limits import LimitSettings, StageSettings, terminals_in
 from gpgammon.training.multigene.logistic_link import newton_step
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.search import MAX_BUDGET, MIN_BUDGET, shortlist
@@ -86,6 +88,8 @@ class Fit(Method[FitSettings]):
         races = is_race(self.fitted.boards)
         self.rows = {phase: np.flatnonzero(races == (phase == "race")) for phase in PHASES}
         self.searches = {phase: self._search(phase) for phase in PHASES if len(self.rows[phase])}
+        self.probes = {phase: self._some(phase, settings.rows) for phase in self.searches}
+        self.offsets = {phase: 0.0 if settings.template else offset_of(rows) for phase, rows in self.probes.items()}
 
     def begin(self, rng: Random) -> None:
         pass
@@ -96,19 +100,19 @@ class Fit(Method[FitSettings]):
         return {"training_error": figures_of(self._player(self.searches), some)["error"]}
 
     def best(self, count: int) -> list[Player]:
-        return [self._finished(self._player(self.searches))]
+        return [self._as_chances(self._player(self.searches))]
 
     def measure(self, rng: Random) -> Measurement:
         """Only here are the held-back rows looked at, and nothing is picked by them."""
-        players = {player.size: player for player in reversed([self._player(self.searches), *self._smaller(rng)])}
-        front = [(self._finished(each), figures_of(each, self.held)) for _, each in sorted(players.items())]
-        figures = figures_of(self._player(self.searches), self.held)
-        notes = [
-            f" No row was {'a race' if p == 'race' else 'in contact'}, so the {p} tree is 0." for p in self._empty()
-        ]
-        if self.held.kind == "chance" and "logistic" not in self.pset.by_name:
+        champion, held = self._player(self.searches), self.held
+        players = {player.size: player for player in reversed([champion, *self._smaller(rng)])}
+        front = [(self._as_chances(each), figures_of(each, held)) for _, each in sorted(players.items())]
+        figures = {**figures_of(champion, held), "rows_read": held.rows_read}
+        notes = [self._note(phase, in_phase(stages_of(champion), phase)) for phase in PHASES]
+        if held.kind == "chance" and "logistic" not in self.pset.by_name:
             notes.append(f" The formula gives log-odds, since {self.pset.name} has no function Logistic.")
-        return Measurement(figures, sentence_about(figures, self.held) + "".join(notes), front)
+        reading = f"It read {held.rows_read:,} rows, and fitted {len(self.fitted.boards):,}.{held.remarks} "
+        return Measurement(figures, reading + sentence_about(figures, held) + "".join(notes), front)
 
     def sources(self) -> list[str]:
         return [f"a table of {len(self.fitted.boards) + len(self.held.boards):,} {self.fitted.kind}s"]
@@ -118,17 +122,34 @@ class Fit(Method[FitSettings]):
 
     def load(self, data: Data) -> None:
         for phase, search in self.searches.items():
-            search.load(data[phase])
+            if phase in data:  # An earlier release could hold back a whole phase.
+                search.load(data[phase])
 
-    def _empty(self) -> list[Phase]:
-        return [phase for phase in PHASES if phase not in self.searches]
+    def _note(self, phase: Phase, stages: list[Stage]) -> str:
+        """Why a phase's formula is only a number, if it is."""
+        rows, is_choice = len(self.rows[phase]), self.fitted.kind == "choice"
+        if len(stages) > 1 or terminals_in([stages[0].tree]):
+            return ""
+        if not rows:
+            return (
+                f" It fitted no {phase} row, so the {phase} formula is {'0' if is_choice else 'the mean of all rows'}."
+            )
+        guess = "scores all plays alike" if is_choice else "is only the mean"
+        return f" The {phase} formula {guess}: nothing did clearly better on its {rows:,} row{'s' * (rows > 1)}."
+
+    def _some(self, phase: Phase, most: int) -> Dataset:
+        return self.fitted.subset(self.rows[phase][:: math.ceil(len(self.rows[phase]) / most)])
 
     def _search(self, phase: Phase) -> PhaseSearch:
-        settings, rows = self.settings, self.rows[phase]
-        some = self.fitted.subset(rows[:: 1 + len(rows) // _ROWS_TO_TELL_TERMINALS_APART])
+        settings, some = self.settings, self._some(phase, _ROWS_TO_TELL_TERMINALS_APART)
         boards = np.concatenate([some.boards, some.targets]) if some.kind == "choice" else some.boards
         template = Template(settings.template or "?", self.pset, phase)
-        return PhaseSearch(template, settings.gene, settings.stages, settings.limits, settings.max_nodes, boards)
+        gene, rows = settings.gene, min(len(self.rows[phase]), settings.rows)
+        if some.kind != "choice":
+            # A gene must save the share significance / rows of the error, which with few rows is more than there is.
+            # This is the likelihood-ratio test that the share approximates.
+            gene = gene.model_copy(update={"significance": -rows * math.expm1(-gene.significance / max(rows - 2, 1))})
+        return PhaseSearch(template, gene, settings.stages, settings.limits, settings.max_nodes, boards)
 
     def _evolve(self, searches: dict[Phase, PhaseSearch], rng: Random) -> None:
         draws = numpy_generator(rng)
@@ -139,17 +160,18 @@ class Fit(Method[FitSettings]):
     def _sample(
         self, data: Dataset, searches: dict[Phase, PhaseSearch], phase: Phase, rng: np.random.Generator
     ) -> Sample:
-        weights = np.ones(len(data.boards))
+        weights = data.weights
         if data.kind == "choice":
             # The play that was made heads the shortlist.
             decisions, made = choices_in(data)
             boards, real = shortlist(decisions, self._player(searches), made, _PLAYS, rng)
-            return Sample(data.boards, boards, (np.arange(_PLAYS) == 0)[:, None] * weights, real, weights)
-        targets = data.targets
+            return Sample(data.boards, boards, (np.arange(_PLAYS) == 0)[:, None] * np.ones(len(made)), real, weights)
+        targets = data.targets - self.offsets[phase]
         if data.kind == "chance":
             # No step is longer than a few units of log-odds, and a row that is all but certain holds nothing back.
             log_odds = searches[phase].values(data.boards)
-            targets, weights = newton_step(log_odds, targets, np.abs(targets - logistic(log_odds)) / 4 + 1e-9)
+            targets, slopes = newton_step(log_odds, targets, np.abs(targets - logistic(log_odds)) / 4 + 1e-9)
+            weights = weights * slopes
         return Sample(data.boards, data.boards[None], targets[None], np.ones((1, len(targets)), bool), weights)
 
     def _smaller(self, rng: Random) -> Iterator[TreePlayer]:
@@ -167,10 +189,16 @@ class Fit(Method[FitSettings]):
             yield self._player(searches)
 
     def _player(self, searches: dict[Phase, PhaseSearch]) -> TreePlayer:
-        empty = {phase: [Stage(phase, None, weighted_sum([], self.pset))] for phase in self._empty()}
-        return staged_player([stage for phase in PHASES for stage in empty.get(phase) or searches[phase].stages()])
+        stages = []
+        for phase in PHASES:
+            if phase in searches:
+                limits = None if self.settings.template else self.settings.limits
+                stages += finished(searches[phase].stages(), self.probes[phase], self.offsets[phase], limits)
+            else:
+                stages.append(Stage(phase, None, constant_for(self.fitted, self.pset)))
+        return staged_player(stages)
 
-    def _finished(self, player: TreePlayer) -> TreePlayer:
+    def _as_chances(self, player: TreePlayer) -> TreePlayer:
         """Chances are fitted as log-odds. The player turns them back, if its set has the function for that."""
         link = self.pset.by_name.get("logistic") if self.fitted.kind == "chance" else None
         if link is None:
