@@ -15,7 +15,7 @@ MAX_ROWS = 5_000_000
 _SEPARATORS = ",;\t|"
 _TITLE_LINES, _HEADER_LINES = 200, 10
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}({0}\d{{3}})+({1}\d+)?"
-_BETWEEN_OBJECTS = re.compile(r"(?:[\s,\[\]]++|(?:#|//).*+)*+")
+_BETWEEN_OBJECTS = re.compile(r"(?:[\s,\[\]]++|(?:#|//|```).*+)*+")
 # A label such as #7, or a spreadsheet's error such as #N/A or #NAME?, begins no comment.
 _HASHED_CELL = re.compile(r"#(\d+|[A-Z/0]+[!?A])")
 
@@ -84,7 +84,7 @@ class Sheet:
             if number == self._header:
                 self._cells(number, line, lines)
                 continue
-            if number < self._header or self._is_comment(line):
+            if number < self._header or line.startswith("```") or self._is_comment(line):
                 self.skipped += [number] * bool(line.strip(f" \n{self._separator}"))
                 continue
             cells = self._cells(number, line, lines)

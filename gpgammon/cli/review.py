@@ -87,8 +87,7 @@ def _show(found: "Review") -> None:
             roll = "{}-{}".format(*play.dice)
             say(f"\n{play.loss:.3f} points: with {roll}, {mistake.played} instead of {mistake.better}")
             say(f"  {place}", "bright_black")
-            names = [printable(found.matches[play.match].names[each]) for each in (play.side, 1 - play.side)]
-            console().print(board_text(play.position, names[0], names[1]), end="")
+            console().print(board_text(play.position, printable(side.label), "the opponent"), end="")
             say("\n".join([f"  Why {mistake.better} is better:", *(f"  - {line}" for line in mistake.reasons)]))
     if has_others:
         say("\nFor another player's details, add --player NAME.")

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from match_samples import MATCH, position
 
-from gpgammon import GpgammonError, Position, chances, explain, load_player, review
+from gpgammon import GpgammonError, Position, chances, explain, hint, load_player, review
 from gpgammon.analysis.reviewing.sides import ratio
 from gpgammon.analysis.strength.statistics import mean_interval
 from gpgammon.engine import Arena
@@ -32,7 +32,7 @@ def test_each_loss_is_the_gap_in_the_judges_ranking(session):
     match, expected = replace(session, games=session.games[:2]), {}
     for number, game in enumerate(match.games):
         for index, turn in enumerate(game.turns):
-            if len(ranked := JUDGE.rank(turn.position, turn.dice)) > 1:
+            if len(ranked := [(play.position, play.score) for play in hint(turn.position, turn.dice, JUDGE)]) > 1:
                 expected[number, index] = turn, ranked[0][1] - dict(ranked)[turn.after], ranked[0][0]
     found = review(match, JUDGE)
     assert [(play.game, play.turn) for play in found.plays] == list(expected)
@@ -45,7 +45,8 @@ def test_each_loss_is_the_gap_in_the_judges_ranking(session):
     assert (weak.name, weak.decisions, weak.error_ci) == ("gp-tiny", len(losses), None)
     assert weak.error == pytest.approx(1000 * np.mean(losses), abs=0.01)
     assert [each.play.loss for each in weak.worst] == pytest.approx(sorted(losses)[:-6:-1], abs=1e-5)
-    assert judge.error < 0.01
+    # In the bear-off the judge goes by a database, which it does not play by.
+    assert sum(play.loss for play in judge.plays if not play.position.is_race) < 1e-4
 
 
 def test_stages_and_themes_each_account_for_all_that_was_lost(session):

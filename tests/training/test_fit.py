@@ -3,18 +3,21 @@
 import json
 import math
 from functools import cache
+from itertools import islice
 from pathlib import Path
-from random import Random
 
 import numpy as np
 import pandas as pd
 import pytest
 from samples import outcome
 
-from gpgammon import GpgammonError, Position, fit, load_player, load_run, resume, score_positions, stages
+from gpgammon import GpgammonError, fit, load_player, load_run, resume, score_positions, stages
+from gpgammon.engine import MAX_PLIES, Arena, Pairing
 from gpgammon.interop.ids import write_xgid
+from gpgammon.interop.match_file import turns_of
 from gpgammon.interop.notation import write_play
 from gpgammon.interop.steps import moves_to
+from gpgammon.players.player import lowered
 
 FEW = ["My-Pips", "Their-Pips", "My-Home-Points", "Their-Bar", "My-Buried", "My-Off", "My-Back", "My-Zone"]
 QUICK = {"generations": 4, "population": 40, "limits.allowed": FEW}
@@ -22,19 +25,18 @@ HIDDEN_PLAYER = "(contact (Add (Mul 4 My-Home-Points) (Sub (Mul 7 Their-Bar) (Mu
 
 
 @cache
-def played(count):
-    """(position, dice) from games of Pubeval."""
-    rng, pubeval, position, found = Random(4), load_player("pubeval"), Position.opening(), []
-    while len(found) < count:
-        dice = rng.randint(1, 6), rng.randint(1, 6)
-        found.append((position, dice))
-        position = next(iter(pubeval.rank(position, dice)), [position.swapped()])[0]
-        position = Position.opening() if position.is_over else position
-    return found
+def played():
+    """The turns of some games of Pubeval against itself. The two games of a pair are the same."""
+    pubeval = lowered(load_player("pubeval"))
+    games = Arena(1).play([Pairing(pubeval, pubeval, 280, 4)], MAX_PLIES)
+    return [turn for game in range(0, 280, 2) for turn in turns_of(games, game, 4, game)]
 
 
+@cache
 def positions(count, race=None):
-    return [position for position, _ in played(7000) if race in (None, position.is_race)][:count]
+    found = list(islice((turn.position for turn in played() if race in (None, turn.position.is_race)), count))
+    assert len(found) == count
+    return found
 
 
 def pips(side):
@@ -58,6 +60,7 @@ def terms_of(player, stage=0):
     return {frozenset(names): weight for weight, names in stages(player)[stage].terms}
 
 
+@pytest.mark.slow
 def test_default_settings_find_a_hidden_formula_of_three_terms():
     run = fit(table((each.to_id(), hidden(each)) for each in positions(2000)), target="value")
     expected = {("Their-Pips",): 0.25, ("My-Buried",): -3, ("My-Home-Points", "Their-Bar"): 5}
@@ -125,7 +128,7 @@ def test_a_faulty_template_is_named(template, message):
 
 def test_choices_in_notation_give_back_the_player_that_made_them():
     teacher, rows = load_player(HIDDEN_PLAYER), []
-    for position, dice in played(1200):
+    for _, position, dice, _ in played()[:1200]:
         for after, _ in teacher.rank(position, dice)[:1]:
             rows.append((write_xgid(position, dice), write_play(moves_to(position, dice, after))))
     settings = {"generations": 6, "limits.allowed": [*FEW, "My-Blots"], "limits.factors": 1, "limits.terms": 3}

@@ -49,6 +49,8 @@ SAVED = {
     "a long cell": ("position,value,match\n" + rows("{p},{v},a", row5="{p},{v}," + "b" * 60_000), ""),
     "json lines": ("\n\n".join(map(json.dumps, OBJECTS)), ""),
     "json lines after a comment": ("\n# mine\n" + "\n".join(map(json.dumps, OBJECTS)) + "\n// end", "lines 2, 27"),
+    "fenced csv": ("```csv\nposition,value\n" + rows("{p},{v}") + "```", "lines 1, 27"),
+    "fenced json": (f"```json\n{json.dumps(OBJECTS)}\n```", "lines 1, 3"),
     "a json array": (json.dumps(OBJECTS, indent=2), ""),
 }
 
