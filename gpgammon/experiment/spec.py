@@ -14,9 +14,12 @@ from gpgammon._util.own_code import CodeFile
 from gpgammon.engine import Arena
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.experiment.config import check_settings, method_class
+from gpgammon.gp.features.merging import merged
 from gpgammon.gp.primitives.fingerprints import Fingerprints, fingerprints_of
 from gpgammon.gp.primitives.primitive_set import BUILT_IN, PrimitiveSet
-from gpgammon.gp.sets import pset_named
+from gpgammon.gp.sets import is_set_file, pset_named
+from gpgammon.gp.text.reading import read_set
+from gpgammon.players.features import features
 from gpgammon.players.formats import from_data, to_data
 from gpgammon.players.loading import is_built_in, load_player
 from gpgammon.players.player import Player
@@ -27,6 +30,7 @@ from gpgammon.training.settings import Settings
 from gpgammon.version import __version__
 
 INPUTS_FOLDER = "inputs"
+_SET_FILE = f"{INPUTS_FOLDER}/features.lisp"
 _FROM_PYTHON = "python"
 MAX_DATA_BYTES = 256 * 2**20
 
@@ -52,7 +56,6 @@ class RunSpec:
     ) -> "RunSpec":
         """Load the players and data that settings name. A relative path is tried beside the config first."""
         named, set_name = {}, settings.primitive_set or BUILT_IN[0]
-        pset = pset_named(set_name, fingerprints)
         for name in settings.player_names():
             is_beside = not has_no_file(name) and name not in given and os.path.exists(beside / name)
             if settings.parts and not (is_beside or has_no_file(name) or name in given or os.path.exists(name)):
@@ -60,11 +63,10 @@ class RunSpec:
             named[name] = copy(load_player(given.get(name) or (beside / name if is_beside else name)))
             named[name].name = named[name].name if has_no_file(name) or name in given else name
         data = {}
-        for name in settings.data_names():
+        for name in settings.data_names() + [set_name] * is_set_file(set_name):
             path = as_path(name, "a data file")
             data[name] = read_text(beside / path if os.path.exists(beside / path) else path, MAX_DATA_BYTES)
-        # A run that goes on with its primitives under another file name is still the same run.
-        return cls(settings, named, pset if fingerprints is None else pset.renamed(set_name), data)
+        return cls(settings, named, _pset_of(settings, named, data, fingerprints), data)
 
     def check_parts(self) -> None:
         for kind, name in self.settings.part_names():
@@ -77,12 +79,14 @@ class RunSpec:
         files = [name for name in self.named if not has_no_file(name)]
         places = {name: f"{INPUTS_FOLDER}/player-{number}.json" for number, name in enumerate(files, 1)}
         data = self.settings.model_dump()
+        texts, set_name = {}, self.settings.primitive_set or ""
+        if is_set_file(set_name):
+            texts[_SET_FILE] = self.data[set_name]
         for key in (*self.settings.PLAYER_KEYS, *filter(None, [self.settings.primitives_key])):
             table, _, last = key.rpartition(".")
             holder = data[table] if table else data
-            value = self.pset.name if key == self.settings.primitives_key else holder[last]
+            value = next(iter(texts), self.pset.name) if key == self.settings.primitives_key else holder[last]
             holder[last] = [places.get(n, n) for n in value] if isinstance(value, list) else places.get(value, value)
-        texts = {}
         for number, key in enumerate(self.settings.DATA_KEYS, 1):
             if name := data[key]:
                 data[key] = f"{INPUTS_FOLDER}/data-{number}{Path(name).suffix.lower()}"
@@ -128,6 +132,20 @@ class RunSpec:
         return [each for each in psets if each and not each.is_built_in]
 
 
+def _pset_of(
+    settings: Settings, named: Mapping[str, Player], texts: Mapping[str, str], fingerprints: Fingerprints | None
+) -> PrimitiveSet:
+    """The set that the settings name, with the features of the starting players."""
+    name = settings.primitive_set or BUILT_IN[0]
+    if is_set_file(name):
+        pset = read_set(texts[name], name, fingerprints)
+    else:
+        pset = pset_named(name, fingerprints)
+        # A run that goes on with its primitives under another file name is still the same run.
+        pset = pset if fingerprints is None or pset.is_built_in else pset.renamed(name)
+    return merged(pset, *(features(named[each]) for each in settings.start if each))[0]
+
+
 def _lacking(settings: Settings, kind: str, name: str) -> GpgammonError:
     files = " and ".join(quoted(file) for file in settings.parts if file != _FROM_PYTHON)
     how = (
@@ -147,8 +165,7 @@ def received(text: str) -> RunSpec:
     _run_files(tuple(CodeFile(*file) for file in data["files"]), json.dumps(data["fingerprints"]))
     settings = check_settings(data["settings"], "the config")
     named = {name: from_data(saved, name) if saved else load_player(name) for name, saved in data["players"].items()}
-    pset = pset_named(settings.primitive_set or BUILT_IN[0], data["fingerprints"])
-    return RunSpec(settings, named, pset, data["data"])
+    return RunSpec(settings, named, _pset_of(settings, named, data["data"], data["fingerprints"]), data["data"])
 
 
 @lru_cache(maxsize=1)

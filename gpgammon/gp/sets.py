@@ -13,6 +13,7 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
+from gpgammon._util.files import as_path, read_text
 from gpgammon._util.own_code import CodeFile
 from gpgammon.engine import OPENING, Routine, compile_function, compile_terminal
 from gpgammon.errors import GpgammonError, describe_error, quoted, suggest
@@ -27,19 +28,20 @@ PrimitivesLike = str | os.PathLike[str] | Primitives
 
 # How the name of a set begins if it was made in a script or a notebook, and so has no file.
 _NO_FILE = "python-"
+_MAX_SET_BYTES = 2**23
 _loaded: dict[str, PrimitiveSet] = {}
 
 
 def load_primitives(path: PrimitivesLike) -> str:
     """Run a primitives file and compile its terminals and functions, so that players and runs can use them.
 
-    The file is Python and is run as it is, so load only one that you trust.
+    A `.py` file is run as it is, so load only one that you trust. A `.lisp` file of features is only read.
 
     Args:
         path: The file, or a `Primitives` that was made in a script or a notebook.
 
     Returns:
-        The name by which players and configs refer to the set.
+        The name by which players and configs refer to the set. For a `.lisp` file that is its path.
 
     Raises:
         GpgammonError: If the file fails or defines no `primitives`, or one of its entries cannot be compiled.
@@ -53,6 +55,9 @@ def load_primitives(path: PrimitivesLike) -> str:
         >>> load_player(f'(primitives "{name}") (contact (Add 1 2)) (race 0)').size
         4
     """
+    if is_set_file(path):
+        pset_for(path)
+        return str(path)
     if not isinstance(path, Primitives):
         file = CodeFile.read(path, "primitives")
         return register_file(file, file.run()).name
@@ -71,7 +76,16 @@ def pset_for(primitives: PrimitivesLike) -> PrimitiveSet:
     """The set that a caller means by a name, a `Primitives`, or the `Path` of a file."""
     if not isinstance(primitives, str | os.PathLike | Primitives):
         raise GpgammonError(f"primitives must be a set's name, a Path or a Primitives, not {quoted(primitives)}")
+    if is_set_file(primitives):
+        from gpgammon.gp.text.reading import read_set  # It reads players too, and so needs this module.
+
+        return read_set(read_text(as_path(primitives, "a file of features"), _MAX_SET_BYTES), str(primitives))
     return pset_named(primitives if isinstance(primitives, str) else load_primitives(primitives))
+
+
+def is_set_file(name: object) -> bool:
+    """Whether it names a Lisp file of features. That is data, so a config may name it by its path."""
+    return str(name).lower().endswith(".lisp")
 
 
 def pset_named(name: str, fingerprints: Fingerprints | None = None) -> PrimitiveSet:

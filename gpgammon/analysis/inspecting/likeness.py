@@ -56,8 +56,8 @@ def _compared(own: list[Feature], phase: Phase, boards: np.ndarray) -> list[Like
     boards = boards[:: len(boards) // _MOST_BOARDS + 1] if len(boards) else probe_boards()
     pset = pset_named("all")
     leaves = [leaf for leaf in pset.nodes[1:] if not leaf.arity]
-    # Of terminals that are equally like a feature, one that is meant for this phase is named.
-    leaves.sort(key=lambda leaf: phase not in leaf.definition.phases)
+    # Of terminals that are equally like a feature, one for this phase is named first, and a query last.
+    leaves.sort(key=lambda leaf: (leaf.location is not None, phase not in leaf.definition.phases))
     known, sample = np.array(list(map(Columns(boards, pset).of_leaf, leaves))), Boards(boards)
     directions, found = _directions(known), []
     for feature in own:

@@ -58,7 +58,7 @@ def ranks_of_newcomers(
             else TreeGenome(roomy, pset_of(champion))
         )
     elif evolved and isinstance(champion, NetworkPlayer):
-        genome = evolved.make_genome(pset_named(evolved.primitive_set or "paper"), evolved.operators)
+        genome = evolved.make_genome(champion._pset or pset_named("paper"), evolved.operators)
 
     def breed(pool: Sequence[Player], fitness: np.ndarray, _count: int) -> list[Player]:
         if genome and evolved:

@@ -8,6 +8,7 @@ from gpgammon.engine import MAX_NODES
 from gpgammon.errors import GpgammonError, quoted, suggest
 from gpgammon.gp.features.reading import read_features
 from gpgammon.gp.nodes import LOCATIONS, MAX_DEPTH, PHASES, Boolean, Float, Node, Phase
+from gpgammon.gp.primitives.fingerprints import Fingerprints
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.sets import known_psets, pset_named
 from gpgammon.gp.stages import (
@@ -31,6 +32,26 @@ def read_stages(text: str, source: str) -> list[Stage]:
     In the place of either tree there may be stages. Any number of `(feature NAME EXPRESSION)` may stand beside them.
     """
     reader = _Reader(text, source)
+    parts, pset = _parts_and_set(reader, PHASES)
+    stages = [stage for phase in PHASES for stage in reader.stages(parts[phase].items[1:], pset, phase)]
+    try:
+        check_stages(stages)
+    except GpgammonError as error:
+        raise GpgammonError(f"{source}: {error}") from None
+    return stages
+
+
+def read_set(text: str, source: str, fingerprints: Fingerprints | None = None) -> PrimitiveSet:
+    """A set as data: features, and perhaps `(primitives NAME)`. A player's file will do, and its trees are not read."""
+    pset = _parts_and_set(_Reader(text, source), (), fingerprints)[1]
+    if not pset.features:
+        raise GpgammonError(f"{source} has no (feature NAME EXPRESSION), so it adds nothing to a primitive set")
+    return pset
+
+
+def _parts_and_set(
+    reader: Text, needed: Sequence[Phase], run_fingerprints: Fingerprints | None = None
+) -> tuple[dict[str, Form], PrimitiveSet]:
     parts: dict[str, Form] = {}
     fingerprints, features = None, []
     for form in reader.forms():
@@ -44,29 +65,23 @@ def read_stages(text: str, source: str) -> list[Stage]:
             fingerprints = {entry.head: entry.items[1].word.strip('"') for entry in form.items[1:]}
             continue
         if not form.items or name not in (*PHASES, "primitives"):
-            reader.fail(form, f"expected (contact TREE) or (race TREE), found {quoted(form.head or '(')}")
+            wanted = "(contact TREE) or (race TREE)" if needed else "(feature NAME EXPRESSION)"
+            reader.fail(form, f"expected {wanted}, found {quoted(form.head or '(')}")
         if name in parts:
             reader.fail(form, f"({name} ...) is given twice")
         if len(form.items) != 2 and not any(item.head.lower() == "stage" for item in form.items):
             reader.fail(form, f"({name} ...) takes one argument, but has {len(form.items) - 1}")
         parts[name] = form
-    for phase in PHASES:
-        if phase not in parts:
-            raise GpgammonError(f"{source}: there is no ({phase} TREE); a player needs a contact tree and a race tree")
-    if "primitives" in parts:
-        try:
-            pset = pset_named(parts["primitives"].items[1].word.strip('"'), fingerprints)
-        except GpgammonError as error:
-            raise GpgammonError(f"{source}: {error}") from None
-    else:
-        pset = _likeliest_pset([parts[phase] for phase in PHASES], features)
-    pset = pset.with_features(read_features(reader, features, pset.expressions))
-    stages = [stage for phase in PHASES for stage in reader.stages(parts[phase].items[1:], pset, phase)]
     try:
-        check_stages(stages)
+        if missing := [phase for phase in needed if phase not in parts]:
+            raise GpgammonError(f"there is no ({missing[0]} TREE); a player needs a contact tree and a race tree")
+        if "primitives" in parts:
+            pset = pset_named(parts["primitives"].items[1].word.strip('"'), run_fingerprints or fingerprints)
+        else:
+            pset = _likeliest_pset(list(parts.values()), features)
     except GpgammonError as error:
-        raise GpgammonError(f"{source}: {error}") from None
-    return stages
+        raise GpgammonError(f"{reader.source}: {error}") from None
+    return parts, pset.with_features(read_features(reader, features, pset.expressions)) if features else pset
 
 
 def read_tree(text: str, pset: PrimitiveSet, phase: Phase, source: str, returns: type = Float) -> Tree:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from gpgammon.errors import GpgammonError, quoted
+from gpgammon.gp.features.merging import merged
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import PHASES, Boolean, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.stages import Stage, trees_in
+from gpgammon.gp.stages import Stage, features_of, trees_in
 from gpgammon.gp.text.printing import one_line
 from gpgammon.gp.text.reading import read_tree
 from gpgammon.gp.tree import Tree
@@ -16,12 +17,12 @@ from gpgammon.players.trees import TreePlayer, pset_of, stages_of
 
 
 def translated_stages(player: Player, pset: PrimitiveSet) -> list[Stage]:
-    """A player's stages in another set, which must have every name that they use."""
+    """A player's stages in another set, which must have every terminal that they use. It gains their features."""
     if not isinstance(player, TreePlayer):
         raise GpgammonError(f"this run evolves trees, so it cannot start from {player.name}, which is not one")
     used = {node.definition.name for tree in trees_in(stages_of(player)) for node in tree} - {CONSTANT.name}
-    features = {feature.name for feature in pset_of(player).features}
-    if missing := sorted(name for name in used - features if name.lower() not in pset.by_name):
+    pset, (names,) = merged(pset, features_of(stages_of(player)))
+    if missing := sorted(name for name in used - names.keys() if name.lower() not in pset.by_name):
         raise GpgammonError(
             f"{player.name} reads {quoted(missing[0])}, which is not in this run's set, {pset.name}. "
             f"Ask for its own: --set primitives={pset_of(player).name}"
@@ -29,8 +30,9 @@ def translated_stages(player: Player, pset: PrimitiveSet) -> list[Stage]:
 
     def translated_stage(stage: Stage) -> Stage:
         source = f"the {stage.phase} tree of {player.name}"
-        condition = stage.condition and read_tree(one_line(stage.condition), pset, stage.phase, source, Boolean)
-        return stage._replace(condition=condition, tree=read_tree(one_line(stage.tree), pset, stage.phase, source))
+        condition = stage.condition and read_tree(one_line(stage.condition, names), pset, stage.phase, source, Boolean)
+        tree = read_tree(one_line(stage.tree, names), pset, stage.phase, source)
+        return stage._replace(condition=condition, tree=tree)
 
     return list(map(translated_stage, stages_of(player)))
 
