@@ -1,0 +1,13 @@
+(primitives "board")
+(feature Home (points 1 6))
+(feature Home-Points (count (and (at-least me 2) Home)))
+(feature Their-Home-Points (their Home-Points))
+(feature Loose (count (but (exactly me 1) (points 19 24))))
+(feature On-The-Bar (checkers them (points 0 0)))
+(feature Far-Pips (pips me (or (points 13 24) (points 25 25))))
+(feature Gone (off me))
+(feature Unread (off them))
+(contact
+  (stage "Strong board" (when (Greater Their-Home-Points 2.5)) (sum (9 Home-Points) (-9 Loose) (5 On-The-Bar)))
+  (stage otherwise (sum (9 Home-Points) (-4 Loose) (7 On-The-Bar))))
+(race (Sub (Mul 20 Gone) Far-Pips))
