@@ -1,5 +1,6 @@
 import random
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pandas
@@ -25,8 +26,11 @@ from gpgammon import (
     score_positions,
     terminal_values,
 )
+from gpgammon._util.global_random import seeded_globals
 from gpgammon.training import registry
+from gpgammon.training.breeding.selection import Pool, selector
 from gpgammon.training.method import Method
+from gpgammon.training.parts import Part
 from gpgammon.training.registry import part_names
 
 FAULTY = """
@@ -176,6 +180,35 @@ def test_deaps_selections_that_keep_the_best_k_select(stock, scheme):
     settings = {**TINY_GP, "population": 24, "generations": 8, "fitness.games": 2, "scheme": scheme}
     sizes = evolve("paper", settings={**settings, "selection": stock}).history["mean_size"]
     assert sizes[-1] < 0.4 * sizes[0]
+
+
+def parents(selection, cases, count=600):
+    """How often each row of cases is chosen."""
+    cases, members = np.array(cases, float), [load_player("first") for _ in cases]
+    settings = SimpleNamespace(tournament_size=2, options={"epsilon": 0.1})
+    pool = Pool(members, cases.mean(axis=1), lambda: cases, count, None, settings, random.Random(0))
+    with seeded_globals(0):
+        select = selector(Part("selection", "stock", selection), pool)
+        return np.bincount([members.index(select()) for _ in range(count)], minlength=len(cases)) / count
+
+
+@pytest.mark.parametrize("stock", [tools.selRoulette, tools.selStochasticUniversalSampling])
+@pytest.mark.parametrize(
+    ("fitness", "shares"),
+    [([-3, -2, 0], [0, 1 / 4, 3 / 4]), ([1, 1, 2], [1 / 4, 1 / 4, 1 / 2]), ([-1, -1, -1], [1 / 3] * 3)],
+)
+def test_deaps_wheels_take_any_fitness(stock, fitness, shares):
+    assert parents(stock, [[each] for each in fitness]) == pytest.approx(shares, abs=0.07)
+
+
+@pytest.mark.parametrize("stock", [tools.selLexicase, tools.selEpsilonLexicase, tools.selAutomaticEpsilonLexicase])
+def test_deaps_lexicase_selections_see_every_case(stock, caplog):
+    # The all-rounder has the best mean, and is the best at nothing.
+    cases = [[9, 0], [0, 9], [5, 5], [0, 0], [0, 0]]
+    assert parents(stock, cases) == pytest.approx([0.5, 0.5, 0, 0, 0], abs=0.07)
+    assert not caplog.text
+    parents(stock, [[1], [2]], 2)
+    assert "goes by fitness alone" in caplog.text
 
 
 def test_a_selection_that_keeps_everyone_does_not_pass_in_silence(caplog):

@@ -18,6 +18,10 @@ from gpgammon.training.registry import built_in
 # DEAP's selections that keep the best k, with the number of objectives that each gets: fitness, and then smallness.
 # Asked for as many as there are, they would keep everyone, so they are asked for half at most.
 _TRUNCATING = {tools.selBest: 1, tools.selWorst: 1, tools.selNSGA2: 2, tools.selSPEA2: 2, tools.selNSGA3: 2}
+# These give each a share of a wheel, so none may have a fitness below zero.
+_PROPORTIONAL = tools.selRoulette, tools.selStochasticUniversalSampling
+# These read each of a fitness's values as a case.
+_BY_CASE = tools.selLexicase, tools.selEpsilonLexicase, tools.selAutomaticEpsilonLexicase
 # Among this many, a selection that draws at random is most unlikely to draw everyone once.
 _TOO_MANY_FOR_CHANCE = 16
 
@@ -63,8 +67,7 @@ class Roulette:
         rng: Random,
     ) -> None:
         self.members, self.species, self.outbreeding, self.rng = members, species, outbreeding, rng
-        # A floor, so that the wheel still turns when nobody has won a game.
-        self.fitness = fitness + 1e-9
+        self.fitness = _shares(fitness)
         self.species_fitness = np.bincount(species, self.fitness) / np.bincount(species)
 
     def __call__(self, mate_of: Player | None = None) -> Player:
@@ -78,6 +81,11 @@ class Roulette:
         return int(self.rng.choices(slots.tolist(), fitness[slots].tolist())[0])
 
 
+def _shares(fitness: np.ndarray) -> np.ndarray:
+    """Fitness raised until none is negative, with a floor so that a wheel still turns when nobody has won a game."""
+    return np.asarray(fitness - min(fitness.min(), 0) + 1e-9)
+
+
 @built_in.selection("tournament")
 @native
 def tournament(pool: Pool) -> Select:
@@ -87,8 +95,7 @@ def tournament(pool: Pool) -> Select:
 @built_in.selection("roulette")
 @native
 def roulette(pool: Pool) -> Select:
-    fitness = pool.fitness - min(pool.fitness.min(), 0)
-    return Roulette(pool.members, fitness, pool.genome.species(pool.members), pool.settings.outbreeding, pool.rng)
+    return Roulette(pool.members, pool.fitness, pool.genome.species(pool.members), pool.settings.outbreeding, pool.rng)
 
 
 class Individual:
@@ -115,10 +122,16 @@ class _InBatches:
         objectives = next((count for stock, count in _TRUNCATING.items() if stock is function), None)
         if objectives:
             self.wanted = min(self.wanted, max(len(pool.members) // 2, 2))
-        self.individuals = [
-            Individual(member, (fitness, -member.size) if objectives == 2 else (fitness,), cases)
-            for member, fitness, cases in zip(pool.members, pool.fitness.tolist(), pool.cases().tolist(), strict=True)
-        ]
+        cases, values = pool.cases(), pool.fitness[:, None]
+        if objectives == 2:
+            values = np.column_stack([values, [-member.size for member in pool.members]])
+        elif function in _PROPORTIONAL:
+            values = _shares(values)
+        elif function in _BY_CASE:
+            values = cases
+            if cases.shape[1] == 1:
+                _warn(selection, "gets one case for each player from this scheme, so it goes by fitness alone")
+        self.individuals = list(map(Individual, pool.members, values.tolist(), cases.tolist()))
 
     def __call__(self, _mate_of: Player | None = None) -> Player:
         if not self.chosen:
@@ -140,18 +153,16 @@ class _InBatches:
                 'For fitness against size, give tools.selNSGA2 itself as the selection, or "nsga2"'
             )
         if len(chosen) >= _TOO_MANY_FOR_CHANCE and np.ptp(self.pool.fitness):
-            _warn_of_no_pressure(self.selection)
+            advice = "Return fewer than k, or the fitter ones twice"
+            _warn(self.selection, f"returned every individual once, so fitness plays no part. {advice}")
 
 
 @cache
-def _warn_of_no_pressure(selection: Part) -> None:
-    problem = "returned every individual once, so fitness plays no part. Return fewer than k, or the fitter ones twice"
+def _warn(selection: Part, problem: str) -> None:
     log.warning("%s", selection.fault(problem))
 
 
-@built_in.selection("lexicase")
-def lexicase(individuals: list[Individual], k: int) -> Any:
-    return tools.selLexicase([Individual(each.player, each.cases, each.cases) for each in individuals], k)
+built_in.selection("lexicase")(tools.selLexicase)
 
 
 @built_in.selection("nsga2")
