@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import os
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
@@ -60,11 +61,26 @@ class FunctionPlayer(OutsidePlayer):
             pass  # Compiled functions may not say what they take.
 
     def _score_all(self, player: np.ndarray, enemy: np.ndarray, race: bool) -> np.ndarray:
-        scores = [self._function(*sides, race) for sides in zip(player.tolist(), enemy.tolist(), strict=True)]
-        for score in scores:
-            if not isinstance(score, float | Real | np.bool_):
-                raise GpgammonError(f"{self.name} must return a number, but returned {quoted(score)}")
+        try:
+            scores = [self._function(*sides, race) for sides in zip(player.tolist(), enemy.tolist(), strict=True)]
+            for score in scores:
+                if not isinstance(score, float | Real | np.bool_):
+                    raise GpgammonError(f"{self.name} must return a number, but returned {quoted(score)}")
+        except Exception as error:
+            if self._takes_batches(player, enemy, race):
+                raise GpgammonError(
+                    f"{self.name} scores arrays of plays, but a plain function gets one play at a time. "
+                    "Wrap it in batch_player"
+                ) from error
+            raise
         return np.array(scores, float)
+
+    def _takes_batches(self, player: np.ndarray, enemy: np.ndarray, race: bool) -> bool:
+        try:
+            BatchPlayer(self._function)._score_all(player, enemy, race)
+        except Exception:
+            return False
+        return True
 
 
 class BatchPlayer(FunctionPlayer):
@@ -133,8 +149,13 @@ class Gnubg(OutsidePlayer):
 def _gnubg_nn() -> Any:
     try:
         import gnubg_nn
-    except ImportError:
+    except ModuleNotFoundError:
         raise GpgammonError(
             "GNU Backgammon's networks are not installed. Run: pip install gnubg-nn (the extra 'gpgammon[gnubg]')"
         ) from None
+    except ImportError as error:
+        # It looks there for its bear-off databases, and otherwise uses those that it ships with.
+        home = os.environ.get("GNUBGHOME")
+        cause = f"GNUBGHOME is set to {home}. Unset it, or put gnubg-nn's data files there" if home else error
+        raise GpgammonError(f"GNU Backgammon's networks are installed, but did not load: {cause}") from None
     return gnubg_nn

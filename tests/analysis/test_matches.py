@@ -127,6 +127,19 @@ def test_a_python_functions_failure_reaches_the_caller():
         compare(lambda player, enemy, race: None, games=2)
 
 
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda player, enemy, race: player[:, 5] - enemy[:, 24],
+        lambda player, enemy, race: (player > 1).sum(axis=1),
+        lambda player, enemy, race: np.atleast_2d(player) @ np.ones((25, 1)),
+    ],
+)
+def test_a_batch_function_that_is_not_wrapped_is_pointed_to_batch_player(model):
+    with pytest.raises(GpgammonError, match="Wrap it in batch_player"):
+        compare(model, games=2)
+
+
 def test_the_interval_covers_the_true_rate_when_the_games_of_a_pair_are_related():
     rng, covered = np.random.default_rng(0), 0
     for _ in range(1000):

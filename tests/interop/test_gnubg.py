@@ -1,6 +1,7 @@
 """Against GNU Backgammon: its networks, and the real program where it is installed."""
 
 import json
+import os
 import re
 import socket
 import sys
@@ -9,7 +10,7 @@ from random import Random
 
 import pytest
 from programs import gnubg, needs_program
-from samples import scattered
+from samples import run_command, scattered
 
 from gpgammon import Position, compare, load_player, read_match
 from gpgammon.cube.decisions import load_cube_rule
@@ -42,6 +43,12 @@ def test_gnubg_as_a_player():
 def test_without_the_extra_it_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "gnubg_nn", None)
     assert "pip install gnubg-nn" in cli("compare", "gnubg", ok=False).err
+
+
+def test_a_gnubg_home_without_its_files_is_named(tmp_path):
+    done = run_command("compare", "gnubg", env={**os.environ, "GNUBGHOME": str(tmp_path)})
+    assert (done.returncode, "not installed" in done.stderr) == (1, False)
+    assert f"GNUBGHOME is set to {tmp_path}" in " ".join(done.stderr.split())
 
 
 def test_rate_orders_players_and_its_blunders_are_real(cli):
