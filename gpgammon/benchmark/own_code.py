@@ -4,7 +4,6 @@ import random
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from pathlib import Path
-from statistics import median
 from time import perf_counter
 from typing import Any
 
@@ -14,7 +13,7 @@ from deap import base, tools
 from gpgammon._util.global_random import seeded_globals
 from gpgammon.analysis.strength.tournaments import knockout, play_matches
 from gpgammon.benchmark.players import match_timer
-from gpgammon.benchmark.timing import Measure, compared
+from gpgammon.benchmark.timing import Measure, compared, in_turns
 from gpgammon.deap_tools import crossover, identity, mutate_erc, point_mutation
 from gpgammon.engine import COUNTS, METER
 from gpgammon.experiment.config import load_settings
@@ -44,29 +43,26 @@ class _Individual(list[Any]):
 def own_code_speed(turns: int) -> Iterator[Measure]:
     """On one core. In each turn, DEAP's loop takes the population that a `paper` run has reached."""
     island = Island(RunSpec.gather(load_settings("paper", {"benchmark.every": 10**6}), Path()), 0, None, 1)
-    generations, rows = iter(range(1, 10**6)), []
-    for _ in range(turns):
+    generations, population = iter(range(1, 10**6)), list[_Individual]()
+
+    def preset() -> float:
         for _ in range(_GENERATIONS_A_TURN):
             island.advance(next(generations), [])
-        population = [_Individual(tree for tree, _ in to_deap(each).values()) for each in island.method.best(10**6)]
+        population[:] = [_Individual(tree for tree, _ in to_deap(each).values()) for each in island.method.best(10**6)]
         for rank, individual in enumerate(population):
             individual.fitness.values = (-rank.bit_length(),)
-        with seeded_globals(0):
-            rows.append(
-                (
-                    _rate(island.advance, next(generations), []),
-                    _rate(_deap_generation, population),
-                    _rate(_one_at_a_time, population),
-                )
-            )
-    yield Measure("the paper preset", median(row[0] for row in rows), "games/s")
-    for column, name in enumerate(("GP-Gammon as a DEAP script", "one tree at a time, 60 games"), 1):
-        ratios = [row[column] / row[0] for row in rows]
-        yield compared(name, median(row[column] for row in rows), "games/s", ratios, "the preset")
-    timers = [match_timer(player, load_player("pubeval"), 1) for player in _linear_twins()]
-    pairs = [[each() for each in timers] for _ in range(turns)]
-    ratios = [batch / compiled for compiled, batch in pairs]
-    yield compared("a linear batch model", median(batch for _, batch in pairs), "games/s", ratios, "the same, compiled")
+        return _rate(island.advance, next(generations), [])
+
+    network, model = (match_timer(player, load_player("pubeval"), 1) for player in _linear_twins())
+    scripts = {
+        "GP-Gammon as a DEAP script": lambda: _rate(_deap_generation, population),
+        "one tree at a time, 60 games": lambda: _rate(_one_at_a_time, population),
+    }
+    with seeded_globals(0):
+        rates = in_turns({"preset": preset, **scripts, "network": network, "model": model}, turns)
+    yield compared("the paper preset", rates["preset"], "games/s")
+    yield from (compared(name, rates[name], "games/s", "the preset", rates["preset"]) for name in scripts)
+    yield compared("a linear batch model", rates["model"], "games/s", "the same, compiled", rates["network"])
 
 
 def _rate(work: Callable[..., object], *arguments: Any) -> float:

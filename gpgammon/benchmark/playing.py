@@ -9,12 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
-from statistics import median
 from typing import Any
 
 from gpgammon.benchmark import players
 from gpgammon.benchmark.players import RANDOM_NETWORKS, TWO_WORKERS, row_timer, timer
-from gpgammon.benchmark.timing import Measure, compared
+from gpgammon.benchmark.timing import Measure, compared, in_turns
 from gpgammon.errors import GpgammonError
 from gpgammon.players.loading import is_built_in
 
@@ -32,24 +31,19 @@ def engine_speed(turns: int, names: Sequence[str] = (), against: Path | None = N
     are to Open Sage's C++, if that is installed.
     """
     shipped = [name for name in _SHIPPED if is_built_in(name.partition(":")[0])]
+    ours = {name: row_timer(name) for name in names or (*shipped, *RANDOM_NETWORKS, TWO_WORKERS)}
+    if not (against or names) and (sage := _open_sage()):
+        ours = {_PEER: timer(lambda games: sage.play_games_pubeval(games, 1, n_threads=1)), **ours}
     with _other_version(against) if against else nullcontext() as other:
-        timers = {name: row_timer(name) for name in names or (*shipped, *RANDOM_NETWORKS, TWO_WORKERS)}
-        if not (other or names) and (sage := _open_sage()):
-            timers = {_PEER: timer(lambda games: sage.play_games_pubeval(games, 1, n_threads=1)), **timers}
-        ours, theirs = ({name: list[float]() for name in timers} for _ in range(2))
-        for _ in range(turns):
-            for name, own in timers.items():
-                theirs[name].append(other(name) if other else 0.0)
-                ours[name].append(own())
-    for name, rates in ours.items():
-        base = _BASES[name] if _BASES.get(name) in ours else _PEER
-        if all(theirs[name]):
-            label, bases = str(against), theirs[name]
-        elif all(theirs.get(base, [0])):
-            label, bases = f"{base} in {against}", theirs[base]
-        else:
-            label, bases = base, ours.get(base, []) if name != base else []
-        yield compared(name, median(rates), "games/s", [a / b for a, b in zip(rates, bases, strict=False)], label)
+        timers = {}
+        for name, own in ours.items():
+            timers |= {f"{name} in {against}": partial(other, name), name: own} if other else {name: own}
+        rates = {name: each for name, each in in_turns(timers, turns).items() if all(each)}
+    for name in ours:
+        usual = _BASES[name] if _BASES.get(name) in ours else _PEER
+        bases = {str(against): f"{name} in {against}"} | {each: each for each in (f"{usual} in {against}", usual)}
+        label = next((label for label, row in bases.items() if row in rates and row != name), "")
+        yield compared(name, rates[name], "games/s", label, rates[bases[label]] if label else ())
 
 
 @contextmanager

@@ -1,98 +1,65 @@
 """How the time and memory of whole runs grow."""
 
-import json
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from random import Random
-from statistics import median
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.benchmark.timing import Measure, compared
+from gpgammon.benchmark.timing import Measure, Usage, alone, compared, growth, peak_megabytes
 from gpgammon.experiment.checkpoints import Checkpoint, save_checkpoint
 from gpgammon.experiment.config import load_settings
-from gpgammon.experiment.folder import read_curves
+from gpgammon.experiment.driver import Progress
 from gpgammon.experiment.island import Island
+from gpgammon.experiment.runs import evolve
 from gpgammon.experiment.spec import RunSpec
 from gpgammon.experiment.sweeps import sweep
-
-# Run in a process of its own, so that its memory is the run's alone. The first generation pays for start-up.
-_TIMED_RUN = """
-import json, multiprocessing, sys, gpgammon
-from gpgammon.benchmark.memory import peak_megabytes as peak
-marks = []
-def mark(now):
-    marks.append((now.seconds, now.games, peak("self") + sum(peak(p.pid) for p in multiprocessing.active_children())))
-gpgammon.evolve("paper", out=sys.argv[1], workers=int(sys.argv[2]), settings=json.loads(sys.argv[3]), on_progress=mark)
-print(json.dumps([marks[-1][0] - marks[0][0], marks[-1][1] - marks[0][1], marks[-1][2]]))
-"""
 
 
 def island_speed(turns: int) -> Iterator[Measure]:
     """Whole `paper` runs on islands: two processes against one, the cost of the machinery, and 5 islands against 50."""
     settings = {"islands": 16, "generations": 3, "migration.first": 1}
-    pairs = [[_timed_run(workers, settings) for workers in (1, 2)] for _ in range(turns)]
-    rate = median(two.games / two.seconds for _, two in pairs)
-    yield compared(
-        "16 islands on two processes",
-        rate,
-        "games/s",
-        [one.seconds / two.seconds for one, two in pairs],
-        "one process",
-    )
+    runs = [alone(_run, workers, settings) for _ in range(turns) for workers in (1, 2)]
+    rates = [run.count / run.seconds for run in runs]
+    yield compared("16 islands on two processes", rates[1::2], "games/s", "one process", rates[::2])
     yield from _overheads()
     # Five islands are a small sample of trees, whose games may run long or short, so each turn has its own seed.
-    few = [_timed_run(2, {**settings, "islands": 5, "seed": seed}) for seed in range(1, turns + 1)]
-    many = _timed_run(2, {**settings, "islands": 50})
-    times, memories = [many.seconds / run.seconds for run in few], [many.megabytes / run.megabytes for run in few]
-    yield compared("50 islands: time", many.seconds / 2, "s/generation", times, "5 islands")
-    yield compared("50 islands: memory", many.megabytes, "MB", memories, "5 islands")
+    few = [alone(_run, 2, {**settings, "islands": 5, "seed": seed}) for seed in range(1, turns + 1)]
+    yield from growth("50 islands", alone(_run, 2, {**settings, "islands": 50}), "5 islands", few, "s/generation")
 
 
 def sweep_speed(turns: int) -> Iterator[Measure]:
-    """Eight short `paper` runs, from the start of the workers to the report."""
-
-    def seconds(workers: int) -> float:
-        with tempfile.TemporaryDirectory() as folder:
-            started, settings = perf_counter(), {"generations": 25, "benchmark.final_games": 2000}
-            sweep("paper", {"tournament_size": [4, 5]}, runs=4, out=folder, workers=workers, settings=settings)
-            return perf_counter() - started
-
-    pairs = [(seconds(1), seconds(2)) for _ in range(turns)]
-    ratios = [one / two for one, two in pairs]
-    yield compared("a sweep on two processes", median(two for _, two in pairs), "s", ratios, "one process")
+    """Eight short `paper` runs, from the start of the process to the report."""
+    sweeps = [alone(_sweep, workers) for _ in range(turns) for workers in (1, 2)]
+    rates = [60 * each.count / each.seconds for each in sweeps]
+    yield compared("a sweep on two processes", rates[1::2], "runs/min", "one process", rates[::2])
 
 
 def scaling(_turns: int) -> Iterator[Measure]:
     """Whole `paper` runs at ten times the population, and at ten times the size of tree."""
     sized = {"generations": 4, "tree.min_initial_levels": 5, "tree.max_initial_levels": 5}
-    larger = {"tree.min_initial_levels": 9, "tree.max_initial_levels": 9, "tree.max_nodes": 4000}
-    base = _timed_run(1, sized)
-    for name, change in (("population 1,280", {"population": 1280}), ("trees of 9 levels", larger)):
-        run = _timed_run(1, sized | change)
-        base_name = f"{base.nodes:.0f} nodes (here {run.nodes:.0f})" if "trees" in name else "128"
-        yield Measure(f"{name}: time", run.seconds / 3, "s/generation", run.seconds / base.seconds, base_name)
-        yield Measure(f"{name}: memory", run.megabytes, "MB", run.megabytes / base.megabytes, base_name)
+    deep = sized | {"tree.min_initial_levels": 9, "tree.max_initial_levels": 9, "tree.max_nodes": 4000}
+    base, crowded, large = (alone(_run, 1, each, "mean_size") for each in (sized, sized | {"population": 1280}, deep))
+    yield from growth("population 1,280", crowded, "128", [base], "s/generation")
+    yield from growth(f"{large.count:,.0f} nodes", large, f"{base.count:.0f} nodes", [base], "s/generation")
 
 
-class _Timing(NamedTuple):
-    seconds: float
-    games: int
-    megabytes: float
-    nodes: float
+def _run(folder: str, workers: int, settings: dict[str, int], column: str = "games") -> Usage:
+    """The seconds of one generation, and the history's first figure. The first generation pays for start-up."""
+    marks, brief = [], {**settings, "benchmark.games": 2, "benchmark.final_games": 2}
+
+    def mark(now: Progress) -> None:
+        marks.append((now.seconds, peak_megabytes()))
+
+    run = evolve("paper", out=folder, workers=workers, settings=brief, on_progress=mark)
+    return Usage((marks[-1][0] - marks[0][0]) / (len(marks) - 1), marks[-1][1], float(run.history[column][0]))
 
 
-def _timed_run(workers: int, settings: dict[str, int]) -> _Timing:
-    with tempfile.TemporaryDirectory() as folder:
-        brief = json.dumps({**settings, "benchmark.games": 2, "benchmark.final_games": 2})
-        command = [sys.executable, "-c", _TIMED_RUN, folder, str(workers), brief]
-        seconds, games, megabytes = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-        return _Timing(seconds, games, megabytes, read_curves(Path(folder))[0].rows[1]["mean_size"])
+def _sweep(folder: str, workers: int) -> int:
+    settings = {"generations": 25, "benchmark.final_games": 2000}
+    return len(sweep("paper", {"tournament_size": [4, 5]}, runs=4, out=folder, workers=workers, settings=settings).runs)
 
 
 def _overheads() -> Iterator[Measure]:
@@ -116,8 +83,5 @@ def _overheads() -> Iterator[Measure]:
             for key, spent in zip(("step", "travel", "checkpoint"), np.diff([*clock, perf_counter()]), strict=True):
                 seconds[key] += spent
     yield Measure("playing games, in a paper run", 100 * seconds["play"] / seconds["step"], "% of the time")
-    yield Measure(
-        "migration and checkpoints",
-        100 * (seconds["travel"] + seconds["checkpoint"]) / seconds["step"],
-        "% of the time",
-    )
+    machinery = seconds["travel"] + seconds["checkpoint"]
+    yield Measure("migration and checkpoints", 100 * machinery / seconds["step"], "% of the time")

@@ -40,7 +40,7 @@ def benchmark(
     if part != Part.ENGINE and (player or against):
         raise GpgammonError(f"--player and --against are only for the engine's benchmark, not for {part}")
     prepare()
-    from gpgammon.benchmark import fitting, own_code, page, playing, reviews, runs
+    from gpgammon.benchmark import data, own_code, page, playing, runs
     from gpgammon.benchmark.timing import Measure
 
     measures_of: dict[Part, Callable[[int], Iterable[Measure]]] = {
@@ -50,8 +50,8 @@ def benchmark(
         Part.SWEEP: runs.sweep_speed,
         Part.OWN_CODE: own_code.own_code_speed,
         Part.WEB: page.page_speed,
-        Part.REVIEW: reviews.review_speed,
-        Part.FIT: fitting.fit_speed,
+        Part.REVIEW: data.review_speed,
+        Part.FIT: data.fit_speed,
     }
     with working("Measuring"):
         measures = list(measures_of[part](turns))

@@ -1,9 +1,13 @@
 import json
+from pathlib import Path
 
 import pytest
+from match_samples import MATCH
 from samples import ROOT
 
-from gpgammon.benchmark import players
+from gpgammon import review
+from gpgammon.benchmark import data, players
+from gpgammon.benchmark.timing import alone
 
 
 @pytest.fixture(autouse=True)
@@ -41,3 +45,10 @@ def test_a_folder_that_is_no_working_checkout_is_refused(cli, tmp_path):
     (tmp_path / "gpgammon" / "__init__.py").write_text("raise ImportError('half written')")
     assert "half written" in cli(*arguments, ok=False).err
     assert "only for the engine" in cli("benchmark", "web", "--player", "pubeval", ok=False).err
+
+
+def test_a_review_in_its_own_process_counts_every_file():
+    Path("one.mat").write_text(MATCH)
+    one = alone(data._review, [MATCH.replace("Bo", "gp-500")], 3)
+    assert one.count == 3 * sum(side.decisions for side in review("one.mat", "td-terminals").sides)
+    assert one.seconds > 0 and one.megabytes > 0
