@@ -87,7 +87,7 @@ class Position:
 
     def swapped(self) -> "Position":
         """The same checkers with the other side on roll."""
-        return Position(self.enemy, self.player)
+        return _unchecked(self.enemy, self.player)
 
     def sides(self) -> tuple[Side, Side]:
         """The player and the enemy in the form that terminals read."""
@@ -123,7 +123,7 @@ def board_of(position: Position) -> np.ndarray:
 
 
 def positions_of(boards: np.ndarray) -> list[Position]:
-    return [Position(player, enemy) for player, enemy in to_counts(boards)[:, :, 1:].tolist()]
+    return [_unchecked(tuple(player), tuple(enemy)) for player, enemy in to_counts(boards)[:, :, 1:].tolist()]
 
 
 def boards_after(position: Position, dice: Sequence[int]) -> np.ndarray:
@@ -133,6 +133,13 @@ def boards_after(position: Position, dice: Sequence[int]) -> np.ndarray:
         raise GpgammonError(f"dice must be two whole numbers from 1 to 6, not {quoted(dice)}")
     rolls = 0 if position.is_over else 1
     return legal_plays(board_of(position)[None][:rolls], np.array([dice])).boards
+
+
+def _unchecked(player: tuple[int, ...], enemy: tuple[int, ...]) -> Position:
+    """For counts that are known to be legal. Checking them again would take most of the time of `successors`."""
+    position = object.__new__(Position)
+    vars(position).update(player=player, enemy=enemy)
+    return position
 
 
 def _decode(text: str) -> tuple[tuple[int, ...], tuple[int, ...]]:

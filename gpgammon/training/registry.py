@@ -16,8 +16,12 @@ from gpgammon.training.parts import Kind, Part, Parts
 
 # Each of these modules registers its own parts here, when it is imported. A new file in `methods` is found by itself.
 built_in = Parts()
-_METHOD_MODULES = [f"methods.{module.name}" for module in iter_modules([str(Path(__file__).with_name("methods"))])]
-_MODULES = ("breeding.operators", "breeding.selection", "schemes", *_METHOD_MODULES)
+_MODULES = {
+    "operator": ["breeding.operators", "breeding.stage_operators"],
+    "selection": ["breeding.selection"],
+    "scheme": ["schemes"],
+    "method": [f"methods.{module.name}" for module in iter_modules([str(Path(__file__).with_name("methods"))])],
+}
 _own: dict[tuple[Kind, str], Part] = {}
 
 
@@ -84,8 +88,7 @@ def is_taken(kind: Kind, name: str) -> bool:
 
 def built_in_part(kind: Kind, name: str) -> Part | None:
     # A method's own module goes first, so that a run imports no other's.
-    likely = [module for module in _METHOD_MODULES if module == f"methods.{name.replace('-', '_')}"]
-    for module in (*likely, *_MODULES):
+    for module in sorted(_MODULES.get(kind, ()), key=lambda module: module != f"methods.{name.replace('-', '_')}"):
         if (kind, name) in built_in.entries:
             break
         import_module(f"gpgammon.training.{module}")
