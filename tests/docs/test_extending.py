@@ -3,12 +3,10 @@
 import re
 import shlex
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 from samples import BRIEF, ROOT, as_flags
 
-from gpgammon import compare, load_run
+from gpgammon import compare, load_run, play_matches
 
 PAGE = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
 SCRIPT, STOCK_DEAP, TEXT, MUTATION, SCHEME, FUNCTIONS, METHOD, MODEL = re.findall(r"```python\n(.*?)```", PAGE, re.S)
@@ -19,6 +17,7 @@ def run(example):
     return names
 
 
+@pytest.mark.slow
 def test_the_deap_script_is_short_and_learns():
     assert len(SCRIPT.splitlines()) <= 50
     main = run(SCRIPT)["main"]
@@ -26,9 +25,14 @@ def test_the_deap_script_is_short_and_learns():
     assert later > max(first + 0.05, 0.33)
 
 
-def test_deaps_own_algorithm_improves_a_tree():
-    names = run(STOCK_DEAP)
-    assert compare([names["best"][0], names["race"]], games=2000, seed=1).win_rate > 0.2
+@pytest.mark.filterwarnings("ignore:A class named")
+def test_deaps_own_algorithm_improves_its_population():
+    # The best of 60 random trees is at times as good as the last champion, so whole populations are compared.
+    def points(names):
+        return play_matches([([tree, names["race"]], "pubeval") for tree in names["population"]], 40, seed=1).mean()
+
+    unbred = STOCK_DEAP.replace("0.3, 10,", "0.3, 0,")
+    assert points(run(STOCK_DEAP)) > points(run(unbred)) + 0.3
 
 
 def test_a_mutation_and_a_scheme_of_twenty_lines(cli, tmp_path):
@@ -63,7 +67,11 @@ def test_a_batch_model_plays_and_teaches():
     assert names["features"].shape == (len(names["targets"]), len(names["names"]))
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_every_result_draws_itself(tmp_path):
+    import nbformat
+    from nbclient import NotebookClient
+
     notebook = nbformat.read(ROOT / "docs/tour.ipynb", as_version=4)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
     results = [cell.outputs[-1].data for cell in notebook.cells if cell.cell_type == "code"]

@@ -13,10 +13,12 @@ SMALL_STEPS = {
     f"network.{key}": value
     for key, value in {"weight_range": 0.1, "nudge": 0.1, "mutated_share": 1.0, "nudge_chance": 1.0}.items()
 }
+# With the preset's one game a match, a small population is ranked mostly by luck, and drifts.
+LESS_LUCK = {"generations": 40, "population": 16, "fitness.games": 4}
 CASES = {
     "paper": ("paper", {"generations": 30, "population": 64, "fitness.games": 20}, 0.32),
     "knockout": ("knockout", {"generations": 20, "population": 48}, 0.33),
-    "coevolve": ("coevolve", {"generations": 200, "population": 10, "seed": 3, **SMALL_STEPS, **TERMINALS}, 0.2),
+    "coevolve": ("coevolve", {**LESS_LUCK, **SMALL_STEPS, **TERMINALS}, 0.2),
     "hillclimb": ("hillclimb", {"generations": 3000, "network.hidden": 0, "blend": 0.15, **TERMINALS}, 0.18),
     "neat": ("neat", {"generations": 25, "population": 24, "weight_sigma": 0.05, **TERMINALS}, 0.2),
     "td": ("td", {"generations": 60, "network.hidden": 16}, 0.25),
@@ -27,12 +29,14 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_method_learns(case):
     preset, settings, floor = CASES[case]
     assert evolve(preset, settings={**settings, **LAST}).result.win_rate > floor
 
 
+@pytest.mark.slow
 def test_short_rollouts_improve_a_half_trained_network():
     shape = {"network.hidden": 32, "network.second": 0, **TERMINALS, **LAST}
     start = evolve("td-terminals", settings={"generations": 30, "games": 25, "adam.batch": 64, **shape})
@@ -41,6 +45,7 @@ def test_short_rollouts_improve_a_half_trained_network():
     assert evolve("td-large", settings={**rollouts, **shape}).result.win_rate > start.result.win_rate + 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1, 20])
 def test_tuning_with_its_defaults_improves_the_tutorials_player_in_any_unit(unit):
     contact = f"(Sub (Mul {9 * unit} Enemy-Pip) (Mul {unit} Total-Hit-Prob))"

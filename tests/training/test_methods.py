@@ -243,10 +243,12 @@ def test_kept_columns_give_the_products_of_the_differences_between_plays():
 
 def test_a_run_keeps_a_front_within_each_size_and_can_go_on(cli):
     settings = {**BRIEF, **SEARCH, "front": [20, 40, 500], "front_generations": 1, "generations": 3}
+    # So few rolls make few genes significant, and it is the sizes that are to stop the search.
+    settings["gene.significance"] = 0
     printed = cli("evolve", "genes", "--out", "run", *as_flags(settings)).out
     report, front = json.loads(Path("run/report.json").read_text()), read_front(Path("run"))
     for (file, row), limit in zip(front, (20, 40, 80), strict=True):
-        assert limit / 3 < load_player(file).size == row["nodes"] <= limit
+        assert limit / 2 < load_player(file).size == row["nodes"] <= limit
         assert compare(file, games=20, seed=report["fresh"]["seed"]).win_rate == row["win_rate"]
         assert file.name in printed
     assert Path("run/front.png").exists()

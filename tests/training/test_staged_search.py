@@ -11,6 +11,7 @@ from samples import BRIEF, decisions, outcome
 from gpgammon import GpgammonError, evolve, load_player, resume, stages
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.stages import conjuncts
+from gpgammon.gp.tree import split_sum
 from gpgammon.players.trees import stages_of
 from gpgammon.training.multigene import regression
 from gpgammon.training.multigene.sample import Sample
@@ -80,19 +81,24 @@ def test_a_stages_terminals_keep_to_their_budget():
         assert 3 <= sum(counts.by_name[name.lower()].cost for name in names_in([tree])) <= 5
 
 
-def test_each_functions_use_and_nesting_is_limited():
-    def functions(settings):
-        run = distil({**settings, "generations": 5, "population": 60, "gene.significance": 0, "limits.price": 0})
-        pool = [node.definition.name for node in contact_trees(run)[0]]
-        return pool.count("If"), max((len(names) for _, names in stages(run.champion)[0].terms or ()), default=None)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_each_functions_use_and_nesting_is_limited(seed):
+    # The search starts from its teacher, whose If and long product fit exactly, so only a limit can remove them.
+    terms = "(If (Greater My-Back 1) My-Shots My-Deep) (Mul My-Blots (Mul My-Zone My-Home-Points))"
+    teacher = load_player(f"(contact (Add {terms})) (race My-Off)")
 
-    # Not every free search keeps an If, so the limits are tried on one that does.
-    searches = ({"limits.allowed": FEW, "seed": seed} for seed in range(1, 9))
-    free = next(settings for settings in searches if functions(settings)[0] > 0)
-    limited = {**free, "limits.uses": dict.fromkeys(("If", "Add", "Sub"), 0)}
-    ifs, most_factors = functions(limited)
-    assert ifs == 0 and most_factors > 2
-    assert functions({**limited, "limits.nesting": {"Mul": 1}}) == (0, 2)
+    def functions(limits):
+        settings = {"teacher": teacher, "start": [teacher], "limits.allowed": FEW, "limits.price": 0}
+        run = distil({**settings, **limits, "generations": 2, "gene.factoring": False}, seed=seed)
+        genes = [[node.definition.name for node in gene] for _, gene in split_sum(contact_trees(run)[0])]
+        return max(gene.count("If") for gene in genes), max(gene.count("Mul") for gene in genes)
+
+    ifs, products = functions({})
+    assert ifs >= 1 and products >= 2
+    no_branches = {"limits.uses": dict.fromkeys(("If", "Add", "Sub"), 0)}
+    ifs, products = functions(no_branches)
+    assert ifs == 0 and products >= 2
+    assert functions({**no_branches, "limits.nesting": {"Mul": 1}}) == (0, 1)
 
 
 @pytest.mark.parametrize(
