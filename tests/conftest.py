@@ -1,6 +1,11 @@
+import gc
 import io
+import os
 import sys
 from typing import NamedTuple
+
+# The tests' own processes fill the cores, and idle BLAS threads would spin beside them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import settings
@@ -21,6 +26,21 @@ class Result(NamedTuple):
     err: str
 
 
+def pytest_collection_finish():
+    # Otherwise each full collection walks through every library that the tests have imported.
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def bytecode_for_other_processes(tmp_path_factory):
+    """Where Python is told to leave no bytecode, each process that a test starts would compile all that it imports."""
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.dont_write_bytecode:
+            patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+            patch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.mktemp("bytecode")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def own_folder_and_primitives(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -30,11 +50,12 @@ def own_folder_and_primitives(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def no_curve_for_each_run(request, monkeypatch):
-    """Drawing it takes longer than a tiny run does."""
+def no_pictures_for_each_run(request, monkeypatch):
+    """Drawing them takes longer than a tiny run does."""
     if not request.node.get_closest_marker("draws"):
         monkeypatch.setattr("gpgammon.experiment.driver.plot_curves", lambda _curves: None)
-        monkeypatch.setattr("gpgammon.experiment.driver.rendered", lambda _figure, _kind: b"no picture")
+        for module in ("experiment.driver", "experiment.sweep_report", "analysis.strength.front"):
+            monkeypatch.setattr(f"gpgammon.{module}.rendered", lambda _figure, _kind: b"no picture")
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 import reference
 from samples import BRIEF, ROOT, decisions, position, scored
 
-from gpgammon import GpgammonError, Position, compare, evolve, load_player, load_primitives, rollout, save_player
+from gpgammon import GpgammonError, Position, evolve, load_player, load_primitives, rollout, save_player
 from gpgammon.engine.scorers.lookahead import FILTERS
 from gpgammon.gp.sets import pset_named
 from gpgammon.players.activation import forward, gradient
@@ -107,7 +107,13 @@ def test_looking_ahead_equals_a_plain_search_of_the_plays_that_pass_the_filter(p
 
 
 def test_looking_ahead_gains_points_and_needs_chances():
-    assert compare("td:1", "td", games=1500).points_per_game > 0
+    # A stronger network's values for each play show in a few games what results would show in thousands.
+    plain, ahead, judge = map(load_player, ("td", "td:1", "td-large"))
+    gains = []
+    for before, dice in decisions(3000)[::2]:
+        if values := dict(judge.rank(before, dice)):
+            gains.append(values[ahead.rank(before, dice)[0][0]] - values[plain.rank(before, dice)[0][0]])
+    assert np.mean(gains) > 2 * np.std(gains) / len(gains) ** 0.5
     with pytest.raises(GpgammonError, match="cannot look ahead"):
         load_player("gp-best:1")
     with pytest.raises(GpgammonError, match="0 to 2 rolls"):

@@ -43,11 +43,13 @@ def test_a_sweep_is_its_runs_and_can_be_extended(cli):
     )
 
 
+@pytest.mark.draws
 def test_presets_of_any_method_can_be_compared():
     settings = {"generations": 2, "benchmark.games": 4, "benchmark.final_games": 20}
     found = sweep("paper", {"preset": ["td", "hillclimb"]}, runs=1, workers=1, settings=settings)
     assert [row["champion_size"] for row in found.runs] == [16325, 3981]
     assert found.differences[0].p_value is None
+    assert [path.read_bytes()[1:4] for path in found.folder.glob("*.png")] == [b"PNG"] * 2
 
 
 def test_a_run_that_fails_costs_only_itself():
