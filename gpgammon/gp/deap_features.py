@@ -152,8 +152,9 @@ class FeatureSet(TakesFeatures):
                 takes, gives = [_TYPES[str(slot)] for slot, each in slots if each is None], _TYPES[step.operator.gives]
                 node = gp.Primitive(name, takes, gives) if takes else gp.Terminal(name + _SIDES_READ, True, gives)
                 self.context[name], self.mapping[name], self.mapping[node.name] = _Call(step), node, node
-                # DEAP draws evenly from these lists, and each operator should be as likely as any other.
-                (self.primitives if takes else self.terminals)[gives] += [node] * (largest // len(family))
+                # DEAP draws evenly from these lists. Each operator gets the same share, but arithmetic a quarter of it.
+                copies = largest // len(family) // (4 if "number" in step.operator.takes else 1)
+                (self.primitives if takes else self.terminals)[gives] += [node] * copies
         self.prims_count = self.terms_count = len(_families())
 
 

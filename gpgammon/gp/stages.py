@@ -13,10 +13,11 @@ import numpy as np
 from gpgammon.engine import MAX_NODES, score_with
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.gp.features.feature import Feature
-from gpgammon.gp.functions import AND, CONSTANT, IF, MUL
+from gpgammon.gp.functions import AND, IF
 from gpgammon.gp.nodes import MAX_PLAYER_NODES, PHASES, Node, Phase
 from gpgammon.gp.tree import Tree, split_sum
 from gpgammon.gp.trees.conditions import unreachable
+from gpgammon.gp.trees.factoring import constant_factor, factors_of
 
 MAX_STAGES = 64  # in one phase
 MAX_CONDITION_NODES = (MAX_NODES - 1) // MAX_STAGES - 2  # so that the main tree is never too large
@@ -124,12 +125,6 @@ def conjunction(parts: Sequence[Tree]) -> Tree | None:
 
 def linear_terms(tree: Tree) -> list[tuple[float, tuple[Node, ...]]] | None:
     """A tree as a sum of weights times products of leaves, or None if it is not one. A constant has no leaves."""
-    terms = []
-    for weight, part in split_sum(tree):
-        if any(node.arity and node.definition is not MUL for node in part):
-            return None
-        for node in part:
-            weight *= node.number if node.definition is CONSTANT else 1
-        if weight:
-            terms.append((weight, tuple(node for node in part if not node.arity and node.definition is not CONSTANT)))
-    return terms
+    terms = [(weight * constant_factor(part), tuple(chain(*factors_of(part)))) for weight, part in split_sum(tree)]
+    is_linear = not any(node.arity for _, factors in terms for node in factors)
+    return [(weight, leaves) for weight, leaves in terms if weight] if is_linear else None
