@@ -147,14 +147,18 @@ def test_a_starting_file_keeps_its_name_but_not_its_whole_path(tmp_path):
 
 
 def test_a_sweep_from_before_lineages_can_be_extended(monkeypatch):
-    monkeypatch.setattr("gpgammon.experiment.sweeps.write_report", lambda _sweep: None)
+    monkeypatch.setattr("gpgammon.experiment.sweeps._run_missing", lambda *_: None)
     Path("mine.lisp").write_text(SMALL)
     options = {"out": "old", "workers": 1, "settings": {**TINY_GP, "generations": 1, "start": "mine.lisp"}}
     sweep("paper", runs=1, **options)
     for file in Path("old").rglob("player-1.json"):
         data = json.loads(file.read_text())
         file.write_text(json.dumps({key: data[key] for key in data if key != "lineage"} | {"version": 1}))
-    assert len(sweep("paper", runs=2, **options).runs) == 2
+    sweep("paper", runs=2, **options)
+    assert len(list(Path("old").rglob("config.toml"))) == 2
+    Path("mine.lisp").write_text(SMALL.replace("9", "8"))
+    with pytest.raises(GpgammonError, match="a player is another"):
+        sweep("paper", runs=3, **options)
 
 
 @pytest.mark.parametrize(
