@@ -126,9 +126,10 @@ def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
     from gpgammon.players.trees import TreePlayer, simplified, stages_of
 
     say()
-    is_tree = isinstance(run.champion, TreePlayer)
+    # Simplifying keeps a player's moves, but would drop the scale and the constant of a fitted formula.
+    simplify = ["--simplify"] * bool(run.result and isinstance(run.champion, TreePlayer))
     if isinstance(run.champion, TreePlayer):
-        say_formula(excerpt(stages_of(simplified(run.champion)), _SHOWN_LINES))
+        say_formula(excerpt(stages_of(simplified(run.champion) if simplify else run.champion), _SHOWN_LINES))
         say()
     work = f"{run.games:,} games" if run.result else f"{run.generations:,} generations"
     say(f"The champion is {describe(run.champion)}, from {work} in {run.seconds:,.0f} s.")
@@ -140,7 +141,7 @@ def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
         say_table(("player", "wins", "95% interval"), rows)
     say("\nNext:")
     games = [("inspect", run.folder), ("compare", run.folder, "td-large"), ("play", run.folder)] if run.result else []
-    for words in (("show", run.folder, *["--simplify"] * is_tree), *games):
+    for words in (("show", run.folder, *simplify), *games):
         say("  " + command_line(*words, primitives=primitives))
 
 
