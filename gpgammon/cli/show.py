@@ -124,7 +124,9 @@ def _parents(player: "Player") -> str:
 
 
 def _summarise(player: "Player") -> None:
+    from gpgammon.gp.text.printing import features_text
     from gpgammon.players.description import describe, origin
+    from gpgammon.players.features import features
     from gpgammon.players.networks import NeuralPlayer
     from gpgammon.training.learning.evolution_strategy import numbers_of
 
@@ -134,3 +136,5 @@ def _summarise(player: "Player") -> None:
         say(f"Its weights run from {weights.min():.3g} to {weights.max():.3g}, RMS {(weights**2).mean() ** 0.5:.3g}.")
     for line in origin(player):
         say(line)
+    if text := features_text(features(player)):
+        say(f"\n{text}")

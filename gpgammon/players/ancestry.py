@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 from gpgammon._util.files import read_text
 from gpgammon.errors import GpgammonError
+from gpgammon.gp.features.expression import Expression
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.players.baselines import FirstPlayer
 from gpgammon.players.counts import RaceCount
@@ -76,17 +77,24 @@ def terminals_of(
 ) -> tuple[Terminals, ...]:
     """A feature counts as evolved if its run invented it, or had it from a starting player whose run did."""
     pset, found = player._pset, set[str]()
-    for feature in pset.features if pset else ():
-        if holders := [each for each in starters if each._pset and feature in each._pset.features]:
-            found |= set(holders[0].lineage.terminals) - {"bare points"} or {"written by people"}
-        else:
-            found.add("written by people" if first_set and feature in first_set.features else "evolved")
+    expressions = _expressions(pset)
+    for starter in starters:
+        if inherited := expressions & _expressions(starter._pset):
+            found |= set(starter.lineage.terminals) - {"bare points"} or {"written by people"}
+            expressions -= inherited
+    found |= {"written by people"} if expressions & _expressions(first_set) else set()
+    found |= {"evolved"} if expressions - _expressions(first_set) else set()
     roles = {each.role for each in pset.base.definitions} if pset else set()
     if "query" in roles or isinstance(player, NeuralPlayer):
         found.add("bare points")
     if "terminal" in roles or isinstance(player, RaceCount):
         found.add("written by people")
     return tuple(kind for kind in get_args(Terminals) if kind in found)
+
+
+def _expressions(pset: PrimitiveSet | None) -> set[Expression]:
+    """A run may rename a feature, so it is known by what it counts."""
+    return {feature.expression for feature in pset.features} if pset else set()
 
 
 def traced_by_its_folder(player: Player, file: Path, load: Callable[[str, Path], Player]) -> Player:
