@@ -1,5 +1,8 @@
 """From what a user calls a cube rule to the rule."""
 
+from importlib import import_module
+from typing import Any
+
 from gpgammon.cube.reports import is_default_judge
 from gpgammon.cube.rules import ChancesRule, CountRule, CubeRule, JudgeRule, NeverDoubles
 from gpgammon.errors import GpgammonError
@@ -38,3 +41,10 @@ def rule_for(player: Player, rule: RuleLike | None = None) -> CubeRule:
     if isinstance(found, JudgeRule) and not is_default_judge(found.player):
         return ChancesRule(found.player)
     return found
+
+
+def __getattr__(name: str) -> Any:
+    # Released pickles of these two functions look for them here.
+    if name in ("chances", "cube_decision"):
+        return getattr(import_module("gpgammon"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,6 +1,7 @@
 """Chances, cube decisions, and games with the cube."""
 
 import json
+import pickle
 import re
 
 import numpy as np
@@ -178,3 +179,8 @@ def test_a_beaver_is_taken():
     player, rule = load_player("pubeval"), load_cube_rule("td-terminals")
     assert answer(player, line.format(1), rule) == "drop"
     assert answer(player, line.format(1), rule, has_doubled=True) == "take"
+
+
+def test_a_released_pickle_of_a_function_finds_it():
+    for function in (chances, cube_decision):
+        assert pickle.loads(f"cgpgammon.cube.decisions\n{function.__name__}\n.".encode()) is function
