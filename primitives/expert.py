@@ -5,22 +5,7 @@ The terminals that `use` names are rows of scaled.lisp. Recorded runs depend on 
 
 import math
 
-from gpgammon.primitives import (
-    BAR,
-    OFF,
-    POINTS,
-    Primitives,
-    Side,
-    blocks,
-    blots,
-    checkers,
-    checkers_on,
-    pips_on,
-    rearmost,
-    span,
-    spares,
-    tabulate,
-)
+from gpgammon.primitives import BAR, OFF, Primitives, Side, blocks, checkers, checkers_on, pips_on, span, tabulate
 
 primitives = Primitives(extends="extended", constants=(0, 1))
 
@@ -65,24 +50,7 @@ def enemy_containment(player: Side, enemy: Side) -> float:
 primitives.use("Player-Stretch", "Enemy-Prime", "Enemy-Dice-Blocked", "Best-Points", "Point-Chance")
 primitives.use("Enemy-Point-Chance", "Cover-Numbers", "Enemy-Timing", "Dead-Checkers", "Player-Dice-Blocked")
 primitives.use("Back-Depth", "Enemy-Back-Depth", "Player-Anchors", "Enemy-Anchor", "Pips-To-Pass")
-primitives.use("Enemy-Points-To-Clear", "Pips-Outside")
-
-
-@primitives.terminal("Awkward-Dice", theme="coming home", says=(6, "{} of six numbers would play badly"))
-def awkward_dice(player: Side, enemy: Side) -> float:
-    """The share of dice with which no blot or spare checker has a safe move.
-
-    A move is safe if it lands on one of the player's blocks, reaches or passes the enemy's rearmost checker, or bears
-    off by the exact number.
-    """
-    passed = (2 << (BAR - rearmost(enemy))) - 1
-    safe = (blocks(player) | passed) & POINTS | (rearmost(player) <= 6)
-    free = blots(player) | spares(player)
-    small = (free >> 1 & safe == 0) + (free >> 2 & safe == 0) + (free >> 3 & safe == 0)
-    return (small + (free >> 4 & safe == 0) + (free >> 5 & safe == 0) + (free >> 6 & safe == 0)) / 6
-
-
-primitives.use("Rear-Odd", "Rear-Spares")
+primitives.use("Enemy-Points-To-Clear", "Pips-Outside", "Awkward-Dice", "Rear-Odd", "Rear-Spares")
 
 
 @primitives.terminal("Decided", theme="the race")
@@ -95,13 +63,7 @@ def decided(player: Side, enemy: Side) -> float:
     return lead * lead / (lead * lead + 6 * (player.pips + enemy.pips) + 30)
 
 
-@primitives.terminal("Rolls-Left", trees="race", theme="the race", says=(1, "{} roll(s) at two checkers each"))
-def rolls_left(player: Side, enemy: Side) -> float:
-    """The rolls that the player needs if each takes two checkers off."""
-    return (16 - checkers(player, OFF)) >> 1
-
-
-primitives.use("Home-Stacks")
+primitives.use("Rolls-Left", "Home-Stacks")
 
 
 @primitives.terminal("Race-Close", trees="race", theme="the race")

@@ -2,8 +2,8 @@
 
 To make your own set, copy this file, change it, and pass the copy to `gpgammon evolve --primitives`.
 
-Terminals read the position after the play. A `feature` is written in the language of docs/primitives.md, and may use
-the rows of counts.lisp, such as My-Pips. A `terminal` is Python, where each side has its own numbering: it moves from
+Terminals read the position after the play. `use` takes a row of scaled.lisp or counts.lisp, and a `feature` is written
+in their language (see docs/primitives.md). A `terminal` is Python, where each side has its own numbering: it moves from
 the bar (25) down to 1, and off (0). A mask has bit p set for point p.
 """
 
@@ -39,22 +39,7 @@ def position(checkers: int) -> float:
     return checkers
 
 
-primitives.feature(
-    "Player-Pip",
-    "(/ My-Pips 167)",
-    "The player's pip count, as a share of the 167 at the start.",
-    theme="the race",
-    says=(167, "{} pips to go"),
-    cost=1,
-)
-primitives.feature(
-    "Enemy-Pip",
-    "(/ Their-Pips 167)",
-    "The enemy's pip count, as a share of the 167 at the start.",
-    theme="hitting",
-    says=(167, "the enemy has {} pips to go"),
-    cost=1,
-)
+primitives.use("Player-Pip", "Enemy-Pip")
 primitives.feature(
     "Total-Hit-Prob",
     "(/ (shots them (exactly me 1)) 36)",

@@ -1,8 +1,20 @@
-; The terminals of the extended and expert sets, most of which rescale a count. counts.lisp has the counts, and says how
-; a row is written.
+; The terminals of the paper, extended and expert sets, most of which rescale a count. counts.lisp has the counts, and
+; says how a row is written.
 
 ; The moves from one quarter of the board to the next that bring the mover home. The bar is left out.
 (feature Crossovers-To-Home (+ (checkers me (points 7 24)) (checkers me (points 13 24)) (checkers me (points 19 24))))
+
+; Where a checker lands safely. Point 0 stands for bearing off, and is the highest here only once all are home.
+(feature Safe (or (but (points 1 24) (but Unpassed Made))
+                  (and (points 0 0) (highest (or (points 0 0) (and Held (points 7 25)))))))
+
+(feature Player-Pip (/ My-Pips 167)
+  "The player's pip count, as a share of the 167 at the start."
+  (theme "the race") (says 167 "{} pips to go"))
+
+(feature Enemy-Pip (their Player-Pip)
+  "The enemy's pip count, as a share of the 167 at the start."
+  (theme "hitting") (says 167 "the enemy has {} pips to go"))
 
 (feature Hit-Chance (/ My-Shots 36)
   "The chance that the enemy's next roll can hit a blot."
@@ -248,6 +260,16 @@
   "The pips that the player needs to bring every checker home, over 100."
   (theme "coming home") (says 100 "{} pips to bring all home"))
 
+(feature Awkward-Dice
+  (/ (+ (= (farthest me (and Free (above 1 1 Safe))) 0) (= (farthest me (and Free (above 2 2 Safe))) 0)
+        (= (farthest me (and Free (above 3 3 Safe))) 0) (= (farthest me (and Free (above 4 4 Safe))) 0)
+        (= (farthest me (and Free (above 5 5 Safe))) 0) (= (farthest me (and Free (above 6 6 Safe))) 0))
+     6)
+  "The share of dice with which no blot or spare checker has a safe move."
+  (detail "A move is safe if it lands on one of the player's blocks, reaches or passes the enemy's rearmost checker,"
+          "or bears off by the exact number.")
+  (theme "coming home") (says 6 "{} of six numbers would play badly"))
+
 (feature Rear-Odd My-Odd-End
   "1 if the player is home from its 8-point on, and has an odd number of checkers on its two rearmost points."
   (theme "coming home") (says 1 "{} odd checker on the last two points") (query))
@@ -255,6 +277,11 @@
 (feature Rear-Spares (/ (+ My-Rear-Spares (* 13 (= My-Off 15))) 3)
   "The checkers beyond two on the player's rearmost point or bar, over 3. Once all are off, it is 13 / 3."
   (theme "coming home") (says 3 "{} spare(s) on the last point"))
+
+(feature Rolls-Left
+  (+ (> 15 My-Off) (> 13 My-Off) (> 11 My-Off) (> 9 My-Off) (> 7 My-Off) (> 5 My-Off) (> 3 My-Off) (> 1 My-Off))
+  "The rolls that the player needs if each takes two checkers off."
+  (theme "the race") (says 1 "{} roll(s) at two checkers each") (trees "race"))
 
 (feature Home-Stacks My-Home-Spares
   "The player's checkers beyond the second on each home point."

@@ -49,7 +49,7 @@ def test_the_example_computes_what_it_says_and_exports(lisp_player):
 def test_a_copy_of_the_papers_set_with_entries_removed(tmp_path):
     source = (built_in_folder() / "paper.py").read_text()
     source = source.replace('"If", "Greater", "Smaller", "And", "Or", "Not"', "")
-    source = re.sub(r'(?s)primitives.feature\(\s*"Enemy-Pip".*?\n\)', "", source)
+    source = source.replace(', "Enemy-Pip"', "")
     (tmp_path / "less.py").write_bytes(source.replace("\n", "\r\n").encode("utf-8-sig"))
     run = evolve("paper", settings={**TINY_GP, "primitives": load_primitives("less.py")})
     snapshots = "".join(path.read_text() for path in run.folder.glob("snapshots/*"))
