@@ -41,7 +41,7 @@ from gpgammon.engine.rules.board import (
 )
 from gpgammon.engine.rules.dice import game_dice
 from gpgammon.engine.rules.features import checkers_on, longest_prime, pips_on, rearmost, span, spares
-from gpgammon.engine.rules.shots import expected_hits, expected_pips_lost, hit_chance, point_chance
+from gpgammon.engine.rules.shots import expected_hits, expected_pips_lost, hit_chance, point_chance, pointing_rolls
 from gpgammon.engine.scorers.batches import (
     Candidates,
     from_counts,
@@ -74,7 +74,7 @@ __all__ += ["expected_hits", "expected_pips_lost", "hit_chance", "point_chance"]
 __all__ += ["MAX_NODES", "OPCODES", "NodeKind", "Routine", "StagedScorer", "Vocabulary"]
 __all__ += ["compile_function", "compile_terminal", "fill_outline", "is_frozen"]
 # What features are read with.
-__all__ += ["ARRAYS", "ONE_BOARD", "FeatureRoutine", "Toolkit", "compile_features", "sides_of"]
+__all__ += ["ARRAYS", "ONE_BOARD", "FeatureRoutine", "Toolkit", "compile_features", "pointing_rolls", "sides_of"]
 # The other kinds of scorer.
 __all__ += ["MAX_LOOKAHEAD", "Evaluator", "FirstLayer", "LookaheadScorer", "PythonScorer", "Scorer"]
 __all__ += ["graph_scorer", "score_at_random", "stack_scorer"]

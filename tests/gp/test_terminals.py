@@ -7,13 +7,26 @@ from reference import PAPER
 from reference_terminals import ALL, COUNTS, EXPERT
 from samples import decisions, position
 
-from gpgammon import features
+from gpgammon import features, load_primitives
 from gpgammon.analysis.explaining.facts.evidence import finders_of
 from gpgammon.gp.features.values import Boards
 from gpgammon.gp.primitives.table import built_in_rows
 from gpgammon.gp.sets import pset_named
 from gpgammon.gp.trees.columns import Columns
 from gpgammon.position import board_of
+from gpgammon.primitives import (
+    Primitives,
+    blocks,
+    blots,
+    expected_hits,
+    hit_chance,
+    in_contact,
+    longest_prime,
+    mirror,
+    point_chance,
+    span,
+    spares,
+)
 
 STATEMENTS = {"expert": EXPERT, "counts": COUNTS, "all": ALL}
 
@@ -77,3 +90,22 @@ def test_every_row_of_the_table_is_in_a_set_or_is_part_of_another_row():
 def test_a_playbook_can_tell_all_counts_apart():
     for words in ([each.each for each in terminals("counts")], [each.says[1] for each in terminals("counts")]):
         assert all(words) and len(set(words)) == len(words)
+
+
+def test_the_helpers_of_a_users_terminal_agree_with_the_statements_in_python_and_compiled():
+    primitives = Primitives()
+
+    @primitives.terminal("Digits")
+    def digits(player, enemy):
+        wanted = span(3, 9) & ~blocks(player) & ~mirror(blocks(enemy))
+        pointing = point_chance(blots(player) | spares(player), blocks(player), wanted)
+        shots = expected_hits(player, enemy, blots(player) & span(1, 18))
+        rolls = hit_chance(player, enemy, blots(player)) + 100 * pointing + 10**4 * shots
+        return in_contact(player, enemy) + 10 * longest_prime(player) + 3600 * rolls
+
+    names = {"Contact-Left": 1, "My-Prime": 10, "My-Shots": 100, "My-Point-Rolls": 10**4, "My-Blot-Shots": 10**6}
+    expected = [sum(COUNTS[name](each.player, each.enemy) * names[name] for name in names) for each in positions()]
+    pset = pset_named(load_primitives(primitives))
+    columns = Columns(np.array([board_of(each) for each in positions()]), pset)
+    assert columns.of_leaf(pset.node(pset.by_name["digits"])).round().tolist() == expected
+    assert [round(digits(*each.sides())) for each in positions()] == expected

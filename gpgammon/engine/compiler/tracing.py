@@ -99,11 +99,6 @@ class Traced:
     def __invert__(self) -> "Traced":
         return self._bitwise(self.tracer.lift(-1), "xor")
 
-    def __pow__(self, exponent: Any) -> "Traced":
-        if type(exponent) is not int or exponent != 2:
-            raise TypeError("only squares can be traced")
-        return self._arithmetic(self, "mul")
-
     def __floordiv__(self, divisor: Any) -> "Traced":
         if self.is_float or self.low < 0 or type(divisor) is not int or divisor < 1:
             raise TypeError("only a count can be divided down, and by a constant")

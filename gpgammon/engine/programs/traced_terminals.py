@@ -110,17 +110,15 @@ def for_tracing(value: Any, key: str = "", copies: dict[Any, Any] | None = None)
 
 def _traced_or(plain: Callable[..., Any], replacement: Callable[..., Any]) -> Callable[..., Any]:
     def either(*arguments: Any) -> Any:
-        given = [list(each) if inspect.isgenerator(each) else each for each in arguments]
-        parts = [part for each in given for part in (each if isinstance(each, tuple | list) else [each])]
-        return (replacement if any(isinstance(part, Traced) for part in parts) else plain)(*given)
+        parts = [part for each in arguments for part in (each if isinstance(each, tuple) else [each])]
+        return (replacement if any(isinstance(part, Traced) for part in parts) else plain)(*arguments)
 
     return either
 
 
-def _extreme(relation: str, *numbers: Any) -> Traced:
-    numbers = numbers if len(numbers) > 1 else numbers[0]
-    tracer = next(number.tracer for number in numbers if isinstance(number, Traced))
-    return reduce(lambda best, number: best.or_else(number, relation), numbers[1:], tracer.lift(numbers[0]))
+def _extreme(relation: str, first: Any, second: Any) -> Traced:
+    tracer: Tracer = (first if isinstance(first, Traced) else second).tracer
+    return tracer.lift(first).or_else(second, relation)
 
 
 def _square_root(number: Traced) -> Traced:
@@ -164,37 +162,31 @@ def _digits_on(side: Side, points: Any) -> list[Any]:
     return [_digits(side, first) & (lowest << 4) - lowest for first, lowest in enumerate(chosen)]
 
 
-def _running_sums(digits: Traced) -> Traced:
+def _running_sums(digits: Any) -> Any:
     """Each digit plus all those below it. There are only 15 checkers, so none carries."""
     return digits.after("mul", LEAST, MOST, 0x11111111)
 
 
-def _digit_sum(digits: Traced) -> Traced:
+def _digit_sum(digits: Any) -> Any:
     return _running_sums(digits).after("lshr", 0, CHECKERS, 28)
 
 
-def _checkers(side: Side, point: Any) -> Any:
-    if type(point) is not int:
-        return board.checkers(side, point)
+def _checkers(side: Side, point: int) -> Any:
     return _digits(side, point % 4) >> point // 4 * 4 & CHECKERS
 
 
-def _checkers_on(side: Side, points: Any) -> Traced:
-    return _digit_sum(_total(_digits_on(side, points)))
+def _checkers_on(side: Side, points: Any) -> Any:
+    return _digit_sum(sum(_digits_on(side, points)))
 
 
-def _pips_on(side: Side, points: Any) -> Traced:
+def _pips_on(side: Side, points: Any) -> Any:
     """Point 4k + j is digit k of word j. The eight running sums count a checker in digit k exactly 8 - k times."""
     words = _digits_on(side, points)
-    running = _running_sums(_total(words))
+    running = _running_sums(sum(words))
     in_bytes = (running & 0x0F0F0F0F) + (running >> 4 & 0x0F0F0F0F)
     counted = in_bytes.after("mul", LEAST, MOST, 0x01010101).after("lshr", 0, 8 * CHECKERS, 24)
     within = _digit_sum(words[1] + words[3]) + 2 * _digit_sum(words[2] + words[3])
-    return (32 * _digit_sum(_total(words)) + within).after("sub", 0, CHECKERS * BAR, 4 * counted)
-
-
-def _total(words: Sequence[Traced]) -> Traced:
-    return reduce(Traced.__add__, words)
+    return (32 * _digit_sum(sum(words)) + within).after("sub", 0, CHECKERS * BAR, 4 * counted)
 
 
 _REPLACEMENTS: dict[Any, Callable[..., Any]] = {

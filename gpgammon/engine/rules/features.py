@@ -41,13 +41,8 @@ def rearmost(side: Side) -> int:
 @portable
 def longest_prime(side: Side) -> int:
     """The longest run of made points, up to 6."""
-    two = blocks(side) & blocks(side) >> 1
-    four = two & two >> 2
-    return (
-        (blocks(side) > 0)
-        + (two > 0)
-        + (two & two >> 1 > 0)
-        + (four > 0)
-        + (four & four >> 1 > 0)
-        + (four & four >> 2 > 0)
-    )
+    starts, length = blocks(side), 0
+    for _ in range(6):
+        length += starts > 0
+        starts &= starts >> 1
+    return length

@@ -34,11 +34,11 @@ def expected_pips_lost(player: Side, enemy: Side, targets: int) -> float:
 @portable
 def point_chance(builders: int, pairs: int, targets: int) -> float:
     """The chance that a roll brings two checkers to one target: from two builders, or with a double from a pair."""
-    return _pointing_rolls(builders, pairs, targets) / 36
+    return pointing_rolls(builders, pairs, targets) / 36
 
 
 @traced
-def _pointing_rolls(builders: int, pairs: int, targets: int) -> float:
+def pointing_rolls(builders: int, pairs: int, targets: int) -> float:
     reach = {die: (builders >> die) & targets for die in range(1, 7)}
     doubles = sum(((pairs >> die) & targets) > 0 for die in reach)
     return doubles + 2 * sum((reach[high] & reach[low]) > 0 for high in reach for low in range(1, high))

@@ -6,15 +6,11 @@ stands on no point. In a form, a set of points is a mask with bit p for point p.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from gpgammon.engine import BAR, CHECKERS, OFF, POINTS, Side, blocks, span
+from gpgammon.engine import BAR, CHECKERS, OFF, POINTS, Side, blocks, occupied, pointing_rolls, span
 
-if TYPE_CHECKING:
-    from gpgammon.gp.features.values import View
-
+View = Any  # that of values.py, which imports this table
 Kind = Literal["set", "number"]
 SIDES = ("me", "them")
 ALL_POINTS = span(0, BAR)
@@ -55,8 +51,6 @@ class Operator:
 
 def _stacks(side: Side, least: int) -> Any:
     """The points with at least so many checkers, in the side's own numbering: a comparison of its bit planes."""
-    if least > CHECKERS:
-        return 0
     lowest = (least & -least).bit_length() - 1
     found = side[lowest]
     for power in range(lowest + 1, 4):
@@ -64,13 +58,14 @@ def _stacks(side: Side, least: int) -> Any:
     return found & ~(1 << OFF)
 
 
-def _at_least(view: "View", side: str, least: int) -> Any:
+def _at_least(view: View, side: str, least: int) -> Any:
     return _stacks(view.player, least) if side == "me" else view.tools.mirror(_stacks(view.enemy, least))
 
 
-def _exactly(view: "View", side: str, number: int) -> Any:
+def _exactly(view: View, side: str, number: int) -> Any:
     own = view.player if side == "me" else view.enemy
-    found = (_stacks(own, number) if number else POINTS) & ~_stacks(own, number + 1)
+    ones, twos, fours, eights = (own[power] if number >> power & 1 else ~own[power] for power in range(4))
+    found = ones & (ALL_POINTS & ~(1 << OFF) if number else POINTS) & twos & (fours & eights)
     return found if side == "me" else view.tools.mirror(found)
 
 
@@ -87,45 +82,52 @@ def _up(points: Any, pips: int) -> Any:
     return (points & ALL_POINTS >> pips) << pips
 
 
-def _above(_view: "View", near: int, far: int, points: Any) -> Any:
+def _above(_view: View, near: int, far: int, points: Any) -> Any:
     return _up(points | -points, near) & POINTS if far == BAR - 1 else _spread(points, near, far, _up)
 
 
-def _below(view: "View", near: int, far: int, points: Any) -> Any:
+def _below(view: View, near: int, far: int, points: Any) -> Any:
     if far == BAR - 1:
         return ((2 << view.tools.highest(points)) - 1) >> near & POINTS
     return _spread(points, near, far, lambda mask, pips: mask >> pips)
 
 
-def _checkers(view: "View", _side: str, points: Any) -> Any:
+def _checkers(view: View, _side: str, points: Any) -> Any:
     return view.tools.checkers_on(view.player, points & ~(1 << OFF))
 
 
-def _pips(view: "View", _side: str, points: Any) -> Any:
+def _pips(view: View, _side: str, points: Any) -> Any:
     is_whole_board = type(points) is int and points | 1 == ALL_POINTS
-    return view.player.pips if is_whole_board else view.tools.pips_on(view.player, points)
+    return view.player.pips if is_whole_board else view.tools.pips_on(view.player, points & ~(1 << OFF))
 
 
-def _row(view: "View", points: Any) -> Any:
+def _row(view: View, points: Any) -> Any:
     total = 0
     for _ in range(6):
         total, points = total + view.tools.whole(points > 0), points & points >> 1
     return total
 
 
-def _over_rolls(view: "View", targets: Any, worth: Callable[[Any], Any]) -> Any:
-    targets, totals = targets & view.open_points, {1: 0, 2: 0}
-    for ways, reached in view.reach:
-        totals[ways] = totals[ways] + worth(reached & targets)
-    return totals[1] + 2 * totals[2]
+def _rolls(view: View, _side: str, targets: Any) -> Any:
+    targets = targets & view.open_points
+    doubles, others = (sum(view.tools.whole(reached & targets > 0) for reached in masks) for masks in view.reach)
+    return doubles + 2 * others
 
 
-def _pointing(view: "View", _side: str, sources: Any, targets: Any) -> Any:
-    whole, targets, pairs = view.tools.whole, targets & view.open_points, blocks(view.player)
-    sources = sources & reduce(or_, view.player[:4]) & POINTS
-    reach = {die: sources >> die & targets for die in range(1, 7)}
-    doubles = sum(whole(pairs >> die & targets > 0) for die in reach)
-    return doubles + 2 * sum(whole(reach[high] & reach[low] > 0) for high in reach for low in range(1, high))
+def _shots(view: View, _side: str, targets: Any) -> Any:
+    """The rolls' masks are added up in binary, for all points at once, so only the digits need counting."""
+    (masks, carries), total = map(list, view.reach), 0
+    for power in range(6):
+        while masks[1:]:
+            (a, b, c), masks = [*masks, 0][:3], masks[3:]
+            masks, carries = [*masks, a ^ b ^ c], [*carries, a & b | (a ^ b) & c]
+        total = total + (view.tools.count(masks[0] & (targets & view.open_points)) << power)
+        masks, carries = carries, []
+    return total
+
+
+def _pointing(view: View, _side: str, sources: Any, targets: Any) -> Any:
+    return pointing_rolls(sources & occupied(view.player) & POINTS, blocks(view.player), targets & view.open_points)
 
 
 _TABLE = (
@@ -243,7 +245,7 @@ _TABLE = (
         "rolls",
         "number",
         ("side", "set"),
-        lambda view, _side, targets: _over_rolls(view, targets, lambda hits: view.tools.whole(hits > 0)),
+        _rolls,
         words="{your} rolls, of 36, that can land on {1}",
         label="{0}-Rolls-{1}",
         python="sum(bool(reached & {1}) for reached in {0}.reach())",
@@ -253,7 +255,7 @@ _TABLE = (
         "shots",
         "number",
         ("side", "set"),
-        lambda view, _side, targets: _over_rolls(view, targets, view.tools.count),
+        _shots,
         words="{your} rolls, of 36, that can land there, added up over {1}",
         label="{0}-Shots-{1}",
         python="sum(len(reached & {1}) for reached in {0}.reach())",

@@ -23,8 +23,10 @@ class View:
         return self.tools.mirror(POINTS & ~blocks(self.enemy))
 
     @cached_property
-    def reach(self) -> list[tuple[int, Any]]:
-        return list(self.tools.reach(self.player, self.enemy))
+    def reach(self) -> list[list[Any]]:
+        """The points that each double reaches, and those that each other roll does."""
+        rolls = list(self.tools.reach(self.player, self.enemy))
+        return [[reached for ways, reached in rolls if ways == wanted] for wanted in (1, 2)]
 
     @cached_property
     def _turned(self) -> "View":
