@@ -5,19 +5,19 @@ import math
 from functools import cache
 from itertools import islice
 from pathlib import Path
+from random import Random
 
 import numpy as np
 import pandas as pd
 import pytest
 from samples import outcome
 
-from gpgammon import GpgammonError, fit, load_player, load_run, resume, score_positions, stages
-from gpgammon.engine import MAX_PLIES, Arena, Pairing
+from gpgammon import GpgammonError, Position, fit, load_player, load_run, resume, score_positions, stages
 from gpgammon.interop.ids import write_xgid
-from gpgammon.interop.match_file import turns_of
 from gpgammon.interop.notation import write_play
 from gpgammon.interop.steps import moves_to
-from gpgammon.players.player import lowered
+from gpgammon.players.player import scores_of
+from gpgammon.position import boards_after, positions_of
 
 FEW = ["My-Pips", "Their-Pips", "My-Home-Points", "Their-Bar", "My-Buried", "My-Off", "My-Back", "My-Zone"]
 QUICK = {"generations": 4, "population": 40, "limits.allowed": FEW}
@@ -26,17 +26,21 @@ HIDDEN_PLAYER = "(contact (Add (Mul 4 My-Home-Points) (Sub (Mul 7 Their-Bar) (Mu
 
 @cache
 def played():
-    """The turns of some games of Pubeval against itself. The two games of a pair are the same."""
-    pubeval = lowered(load_player("pubeval"))
-    games = Arena(1).play([Pairing(pubeval, pubeval, 280, 4)], MAX_PLIES)
-    return [turn for game in range(0, 280, 2) for turn in turns_of(games, game, 4, game)]
+    """(position, dice) from games of Pubeval."""
+    rng, pubeval, position, found = Random(4), load_player("pubeval"), Position.opening(), []
+    while len(found) < 7000:
+        dice = rng.randint(1, 6), rng.randint(1, 6)
+        found.append((position, dice))
+        if len(plays := boards_after(position, dice)):
+            best = scores_of(pubeval, plays, np.full(len(plays), position.is_race)).argmax()
+            (position,) = positions_of(plays[best, None])
+        position = Position.opening() if position.is_over else position.swapped()
+    return found
 
 
 @cache
 def positions(count, race=None):
-    found = list(islice((turn.position for turn in played() if race in (None, turn.position.is_race)), count))
-    assert len(found) == count
-    return found
+    return list(islice((position for position, _ in played() if race is None or race == position.is_race), count))
 
 
 def pips(side):
@@ -128,7 +132,7 @@ def test_a_faulty_template_is_named(template, message):
 
 def test_choices_in_notation_give_back_the_player_that_made_them():
     teacher, rows = load_player(HIDDEN_PLAYER), []
-    for _, position, dice, _ in played()[:1200]:
+    for position, dice in played()[:1200]:
         for after, _ in teacher.rank(position, dice)[:1]:
             rows.append((write_xgid(position, dice), write_play(moves_to(position, dice, after))))
     settings = {"generations": 6, "limits.allowed": [*FEW, "My-Blots"], "limits.factors": 1, "limits.terms": 3}
@@ -211,6 +215,13 @@ def test_a_target_far_from_zero_or_near_it_gets_its_formula(base, slope, form):
     some = positions(150, race=False)
     run = fit(some, form([base + slope * pips(each.player) for each in some]), settings=QUICK)
     assert terms_of(run.champion) == {frozenset(["My-Pips"]): slope, frozenset(): base}
+
+
+def test_a_templates_number_may_be_far_from_zero():
+    some = positions(150, race=False)
+    values = [1e6 + 0.5 + 2 * pips(each.player) for each in some]
+    run = fit(some, values, template="(Add #base ?rest)", settings=QUICK)
+    assert score_positions(run.champion, some) == pytest.approx(values, abs=0.05)
 
 
 def test_the_front_gives_tiny_errors_in_significant_digits():

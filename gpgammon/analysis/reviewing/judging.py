@@ -156,7 +156,7 @@ class Panel:
         if rows.any():
             chances = for_other_side(reported_chances(self.judge, swap_sides(plays[rows])))
             chances[:, 1:] *= ~gammonless[rows].repeat(2, axis=1)
-            scores[rows] = points_of(chances)
+            scores[rows] = points_of(chances).round(12)  # so that equal plays tie
         return scores
 
 

@@ -14,7 +14,7 @@ from gpgammon.gp.trees.columns import Columns
 from gpgammon.players.activation import logistic
 from gpgammon.training.fitting.dataset import Dataset
 from gpgammon.training.fitting.scoring import mean_of
-from gpgammon.training.multigene.limits import LimitSettings
+from gpgammon.training.multigene.limits import LimitSettings, terminals_in
 
 # In standard deviations: a mean beyond the first drowns what there is to explain, so it is brought in to the second.
 _FAR, _NEAR = 20, 3
@@ -39,7 +39,9 @@ def finished(stages: list[Stage], data: Dataset, offset: float, limits: LimitSet
         rows, tree = data.subset(np.flatnonzero(indices == index)) if index in indices else data, stage.tree
         if limits and data.kind == "number" and (offset or not limits.whole_weights):
             tree = _refitted(tree, rows, bool(offset), limits, stage.phase == "race")
-        done.append(stage._replace(tree=min(tree, constant_for(rows, tree.pset), key=lambda each: _error(each, rows))))
+        mean = constant_for(rows, tree.pset)
+        is_better = terminals_in([tree]) and _error(tree, rows) <= _error(mean, rows)
+        done.append(stage._replace(tree=tree if is_better else mean))
     return done
 
 

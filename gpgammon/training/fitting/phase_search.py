@@ -154,7 +154,8 @@ class PhaseSearch:
             return errors(exact=False)
 
         start = [*self.exact_numbers.values(), *(weight for pool in pools for weight in pool.weights)]
-        with_exact(least_squares(with_exact, start, **_STEPS).x)
+        # Each step is at most twice the last, so the first fit needs many to reach a number that is far from 1.
+        with_exact(least_squares(with_exact, start, **_STEPS | ({} if self.has_begun else {"max_nfev": 60})).x)
         found, spread = least_squares(with_rounded, list(self.exact_numbers.values()), **_STEPS), sample.targets.std()
         with_rounded(np.array([rounded(*each, spread) for each in zip(found.x, found.jac.T, strict=True)]))
 
