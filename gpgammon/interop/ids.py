@@ -85,14 +85,14 @@ def read_paste(text: str) -> Paste:
     raise GpgammonError(f"there is no position in {quoted(text)}. {_FORMS}")
 
 
-def write_xgid(position: Position, dice: Dice | None, cube: Cube = CENTRED) -> str:
-    """As a money game, with the side on roll at the bottom. That side is the cube's seat 0."""
+def write_xgid(position: Position, dice: Dice | None, cube: Cube = CENTRED, doubled: bool = False) -> str:
+    """As a money game, with the side on roll at the bottom. That side is the cube's seat 0, and may have doubled."""
     bottom, top = (0, *position.player), (*reversed(position.enemy), 0)
     letters = (
         chr(ord("A") + own - 1) if own else chr(ord("a") + other - 1) if other else "-"
         for own, other in zip(bottom, top, strict=True)
     )
-    owner, roll = {None: 0, 0: 1, 1: -1}[cube.owner], f"{max(dice)}{min(dice)}" if dice else "00"
+    owner, roll = {None: 0, 0: 1, 1: -1}[cube.owner], f"{max(dice)}{min(dice)}" if dice else "D" if doubled else "00"
     return f"XGID={''.join(letters)}:{cube.value.bit_length() - 1}:{owner}:1:{roll}:0:0:0:0:{_XG_NO_LIMIT}"
 
 
