@@ -85,17 +85,23 @@ def read_plan(folder: Path) -> Plan:
     return Plan.checked(files.read_json(folder / files.SWEEP, "sweep"), str(folder / files.SWEEP))
 
 
-def load_sweep(folder: Path) -> Sweep:
+def load_sweep(folder: Path, forgiving: bool = False) -> Sweep:
+    """If it is `forgiving`, a run whose report is damaged counts among the failures."""
     plan, rows, failures, samples = read_plan(folder), [], {}, {}
     for cell in plan.cells:
         samples[cell.label] = rates = list[float]()
         for seed in plan.seeds:
-            place = folder / cell.folder / f"seed-{seed}"
-            if (place / files.REPORT).exists():
-                rows.append({**cell.values, "seed": seed, **_figures(place / files.REPORT)})
-                rates.append(rows[-1]["win_rate"])
-            elif (place / files.FAILURE).exists():
-                failures[f"{cell.label}, seed {seed}"] = read_text(place / files.FAILURE, 2**20).strip()
+            place, name = folder / cell.folder / f"seed-{seed}", f"{cell.label}, seed {seed}"
+            try:
+                if (place / files.REPORT).exists():
+                    rows.append({**cell.values, "seed": seed, **_figures(place / files.REPORT)})
+                    rates.append(rows[-1]["win_rate"])
+                elif (place / files.FAILURE).exists():
+                    failures[name] = read_text(place / files.FAILURE, 2**20).strip()
+            except GpgammonError as error:
+                if not forgiving:
+                    raise
+                failures[name] = str(error)
     settings = [
         Setting(name, rates, fmean(rates), interval_over_seeds(rates)) for name, rates in samples.items() if rates
     ]
