@@ -14,7 +14,6 @@ _HEADERS = {
     "Content-Security-Policy": _POLICY,
     "X-Content-Type-Options": "nosniff",
     "Cross-Origin-Resource-Policy": "same-origin",
-    "Cache-Control": "no-store",
 }
 
 
@@ -31,8 +30,8 @@ def refuse_strangers() -> None:
 def with_headers(response: Response) -> Response:
     """The response, with the headers that tell a browser to trust nothing else."""
     for name, value in _HEADERS.items():
-        if name != "Content-Security-Policy" or name not in response.headers:
-            response.headers[name] = value
+        response.headers.setdefault(name, value)
+    response.headers["Cache-Control"] = "no-store"
     # Windows takes the type from its registry, which may call a script plain text. No browser would run it then.
     if request.path.endswith(".js") and response.status_code == 200:
         response.mimetype = "text/javascript"

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -21,8 +22,8 @@ class Job:
     def __init__(self, work: Callable[["Job"], Any]) -> None:
         self._games, self._meter, self._done, self._cancelled = 1, Meter(), 0.0, threading.Event()
         self._outcome: dict[str, Any] = {"state": "running"}
-        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
-        self._thread.start()
+        self.thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self.thread.start()
 
     def arena(self, games: int) -> Arena:
         """Where the work plays its games, of which it expects this many. It stops them if the job is cancelled."""
@@ -36,16 +37,13 @@ class Job:
 
     @property
     def is_going(self) -> bool:
-        return self._thread.is_alive() and not self._cancelled.is_set()
+        return self.thread.is_alive() and not self._cancelled.is_set()
 
     def status(self) -> dict[str, Any]:
         return {"done": min(self._done + self._meter.games / self._games, 1), **self._outcome}
 
     def cancel(self) -> None:
         self._cancelled.set()
-
-    def join(self) -> None:
-        self._thread.join()
 
     def _check(self) -> None:
         if self._cancelled.is_set():
@@ -67,14 +65,15 @@ class Jobs:
         self._jobs: dict[int, Job] = {}
         self._numbers, self._lock = count(1), threading.Lock()
 
-    def start(self, work: Callable[[Job], Any]) -> dict[str, int]:
-        """A page that was closed cannot cancel its work, so the oldest gives way once there is too much."""
+    def start(self, work: Callable[..., Any], *arguments: Any) -> dict[str, int]:
+        """Call `work` with the arguments and then its job."""
         with self._lock:
+            # A page that was closed cannot cancel its work, so the oldest gives way once there is too much.
             for job in [job for job in self._jobs.values() if job.is_going][: 1 - MAX_RUNNING]:
                 job.cancel()
             number = next(self._numbers)
             self._jobs = {key: job for key, job in self._jobs.items() if key > number - _KEPT or job.is_going}
-            self._jobs[number] = Job(work)
+            self._jobs[number] = Job(partial(work, *arguments))
         return {"job": number}
 
     def __getitem__(self, number: int) -> Job:
@@ -85,4 +84,4 @@ class Jobs:
     def close(self) -> None:
         for job in list(self._jobs.values()):
             job.cancel()
-            job.join()
+            job.thread.join()

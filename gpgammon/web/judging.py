@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpgammon._util.schema import Schema
-from gpgammon.analysis.explaining.hints import Play, hint
+from gpgammon.analysis.explaining.hints import Play, hint, own_plays
 from gpgammon.analysis.explaining.reasons import can_explain, reasons_for
-from gpgammon.analysis.explaining.worked_sums import WorkedSums, stage_name, worked_sums
+from gpgammon.analysis.explaining.worked_sums import stage_name, worked_sums
 from gpgammon.analysis.strength import rollouts
-from gpgammon.cube.decisions import rule_for
-from gpgammon.players.chances import Chances, chances_of, for_other_side, knows_chances
+from gpgammon.cube.decisions import load_cube_rule
+from gpgammon.cube.reports import reported_chances
+from gpgammon.players.chances import Chances, for_other_side, knows_chances
+from gpgammon.players.defaults import DEFAULT_JUDGE
 from gpgammon.players.player import Player
 from gpgammon.position import board_of
 from gpgammon.web.jobs import Job
@@ -51,38 +53,30 @@ def ranking(ask: Question, judge: Player) -> Json:
         }
         for play, chances in zip(shown, _chances_after(shown, judge), strict=True)
     ]
-    return {"count": len(plays), "plays": rows, "in_points": knows_chances(judge), "stage": stage_name(judge, position)}
+    source = {"in_points": knows_chances(judge), "exact": plays.exact, "source": plays.judge}
+    return {"count": len(plays), "plays": rows, "stage": stage_name(judge, position), **source}
 
 
 def reasons(ask: Question, judge: Player) -> Json:
     """Why the best play beats this one, or the second if this is the best. A playbook's sums come with it."""
     position = ask.turn.for_mover()
-    plays = hint(position, ask.turn.roll, judge)
+    plays: list[Play] = hint(position, ask.turn.roll, judge)
     if not (can_explain(judge) and 1 <= ask.rank <= len(plays) > 1):
         return {}
-    other = plays[max(ask.rank - 1, 1)]
+    own = {play.position: play for play in own_plays(position, ask.turn.roll, judge)}
+    plays = [own[play.position] for play in plays]
+    if (other := plays[max(ask.rank - 1, 1)]).score > plays[0].score:
+        return {"overruled": True}
     why = reasons_for(judge, position, plays[0], other)
-    themes = [{**theme._asdict(), "parts": [part._asdict() for part in theme.parts]} for theme in why.themes]
     summed = plays[:_SUMMED_PLAYS] if ask.rank <= _SUMMED_PLAYS else [*plays[: _SUMMED_PLAYS - 1], other]
-    sums = worked_sums(judge, position, summed)
-    return {**why._asdict(), "themes": themes, "sums": sums and _sums(sums)}
+    return {**why._asdict(), "sums": worked_sums(judge, position, summed)}
 
 
 def cube_advice(ask: Question, judge: Player) -> Json:
     """The cube decision before a turn's roll. A judge that does not know its chances is helped by one that does."""
-    turn = ask.turn
-    choice = rule_for(judge).decide(turn.for_mover(), turn.cube_owner == turn.seat)
-    assert choice.chances is not None
-    return {
-        "rule": choice.rule,
-        "can_double": turn.stake.may_double(turn.seat),
-        "verdict": choice.verdict,
-        "double": choice.double,
-        "take": choice.take,
-        "no_double": choice.no_double,
-        "double_take": choice.double_take,
-        "chances": choice.chances._asdict(),
-    }
+    rule = load_cube_rule(judge if knows_chances(judge) else DEFAULT_JUDGE)
+    choice = rule.advice(ask.turn.for_mover(), ask.turn.stake_for_mover())
+    return {**vars(choice), "verdict": choice.verdict}
 
 
 def roll_out(ask: Question, judge: Player, job: Job) -> Json:
@@ -97,13 +91,9 @@ def _top(plays: Sequence[Play], most: int, made: str | None) -> list[Play]:
     return [play for place, play in enumerate(plays) if place < most or play.position.to_id() == made]
 
 
-def _chances_after(plays: Sequence[Play], judge: Player) -> Sequence[Json | None]:
+def _chances_after(plays: Sequence[Play], judge: Player) -> Sequence[Chances | None]:
     """For the side that makes each play."""
     if not (plays and knows_chances(judge)):
         return [None] * len(plays)
-    chances = for_other_side(chances_of(judge, np.array([board_of(play.position) for play in plays])))
-    return [Chances(*row)._asdict() for row in chances.tolist()]
-
-
-def _sums(sums: WorkedSums) -> Json:
-    return {**sums._asdict(), "rows": [row._asdict() for row in sums.rows]}
+    chances = for_other_side(reported_chances(judge, np.array([board_of(play.position) for play in plays])))
+    return [Chances(*row) for row in chances.tolist()]

@@ -2,12 +2,14 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from gpgammon._util.outputs import PLAYER, is_of_kind
-from gpgammon.errors import GpgammonError, quoted
+from gpgammon.errors import GpgammonError, describe_error, quoted
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.config import CONFIG
 from gpgammon.players.loading import CHAMPION_FILE, built_in_names, is_built_in, load_player, own_players
@@ -18,6 +20,7 @@ from gpgammon.players.strengths import YARDSTICK, Strength, strength_of
 USUAL_PLAYER = "gp-page"
 MAX_DEPTH, MAX_FOLDERS = 6, 5000
 LOOKING_AHEAD = ("td-large:1", "td-terminals:1", "td-terminals:2")
+_IN_NO_FILE_NAME = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")
 _RUN_MARKS = {CONFIG, files.SWEEP}
 
 
@@ -33,10 +36,15 @@ class Library:
         """What the page calls a path inside the folder."""
         return "./" + "/".join(path.relative_to(self.root).parts)
 
+    def explain(self, error: Exception | str) -> str:
+        """An error's message, with its paths as the page names them."""
+        message = error if isinstance(error, str) else describe_error(error)
+        return message.replace(str(self.root), ".") if self.root.parent != self.root else message
+
     def path(self, name: str) -> Path:
         """Of a folder, all that lies directly in it must be inside too, since those are the files that get read."""
         parts = PurePosixPath(name).parts
-        if not name.startswith("./") or ".." in parts or not _can_name_a_file(name):
+        if not name.startswith("./") or ".." in parts or _IN_NO_FILE_NAME.search(name):
             raise GpgammonError(f"{quoted(name)} is not in the folder that is being served")
         path = self.root.joinpath(*parts)
         for each in (path, *(path.iterdir() if self._holds(path) and os.path.isdir(path) else ())):
@@ -52,20 +60,26 @@ class Library:
             return _built_in(name.strip().lower())
         if name in own_players:
             return own_players[name]
-        path = self.path(name)
-        file = path / CHAMPION_FILE if path.is_dir() else path
-        return _loaded(path, name, file.stat().st_mtime_ns if file.is_file() else 0)
+        return _loaded(self.path(name), name, self.changed(name))
 
-    def player_names(self) -> dict[str, list[str]]:
-        """Every player's name, under the heading of where it comes from."""
+    def changed(self, name: str) -> int:
+        """When a player's file, or a run's folder or champion, was last written. It is 0 for any other player."""
+        places = (self.path(name), self.path(name) / CHAMPION_FILE) if name.startswith("./") else ()
+        return max((place.stat().st_mtime_ns for place in places if place.exists()), default=0)
+
+    def players(self) -> list[tuple[str, list[dict[str, Any]]]]:
+        """Every player's name and strength, under the heading of where it comes from."""
         found = []
         for folder, names in self.walk():
-            if CHAMPION_FILE in names and _RUN_MARKS & set(names):
-                found.append(self.name_of(folder))
-            elif not _RUN_MARKS & set(names):
+            if not _RUN_MARKS & set(names):
                 found += [self.name_of(folder / name) for name in names if self._is_player(folder / name)]
-        built_in = [*built_in_names(), *LOOKING_AHEAD]
-        return {"Built in": sorted(built_in, key=natural), "Your own": list(own_players), "In this folder": found}
+            elif self._holds(folder / CHAMPION_FILE) and not champion_fault(folder):
+                found.append(self.name_of(folder))
+        built_in = sorted([*built_in_names(), *LOOKING_AHEAD], key=natural)
+        return [
+            (heading, [{"name": name, "strength": self.strength(name)} for name in names])
+            for heading, names in (("Built in", built_in), ("Your own", list(own_players)), ("In this folder", found))
+        ]
 
     def strength(self, name: str) -> Strength | None:
         """A player's recorded result against Pubeval: a built-in one's, or that in the report of a finished run."""
@@ -101,11 +115,10 @@ class Library:
         return path.suffix.lower() == ".lisp" or _holds_a_player(path, path.stat().st_mtime_ns)
 
 
-def _can_name_a_file(name: str) -> bool:
-    try:
-        return b"\0" not in os.fsencode(name)
-    except UnicodeError:
-        return False
+def champion_fault(run: Path) -> str | None:
+    """Why a run's champion cannot be read, or None. It is not loaded, since it may need the user's primitives."""
+    file = run / CHAMPION_FILE
+    return _fault(file, file.stat().st_mtime_ns) if file.exists() else f"{file} is missing"
 
 
 def natural(name: str) -> list[str]:
@@ -126,3 +139,12 @@ def _loaded(path: Path, name: str, _changed: int) -> Player:
 @lru_cache(maxsize=4096)
 def _holds_a_player(path: Path, _changed: int) -> bool:
     return is_of_kind(path, PLAYER)
+
+
+@lru_cache(maxsize=4096)
+def _fault(champion: Path, _changed: int) -> str | None:
+    try:
+        files.read_json(champion, "player", newest=sys.maxsize)
+    except GpgammonError as error:
+        return str(error)
+    return None

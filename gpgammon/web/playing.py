@@ -7,7 +7,6 @@ from pydantic import Field
 
 from gpgammon._util.board_svg import Arrow, CubePlace, Orientation, board_svg
 from gpgammon._util.schema import Schema
-from gpgammon.analysis.explaining.hints import hint
 from gpgammon.cube.decisions import rule_for
 from gpgammon.cube.state import CENTRED
 from gpgammon.errors import GpgammonError
@@ -59,11 +58,13 @@ def table(ask: Drawing) -> Json:
     play, is_playing = _in_progress(turn, ask.steps), turn.phase == "play" and not start.is_over
     now = Position(*play.sides) if turn.is_yours else start
     moves = play.moves or (legal_moves(turn, ask.after) if ask.after else ())
-    if ask.steps:
-        arrows, by_enemy, made = list[Arrow](), False, False
-    else:
-        arrows, by_enemy, made = (_arrows(moves), not turn.is_yours, False) if ask.after else (ask.trail, True, True)
+    made = not (ask.steps or ask.after)
+    arrows = ask.trail if made else [] if ask.steps else _arrows(moves)
+    by_enemy = made or not turn.is_yours
     orientation, cube = Orientation(ask.mirrored, ask.upside_down), _cube_on_board(turn, ask.cube)
+    xgid = write_xgid(
+        turn.for_mover(), turn.roll if is_playing else None, turn.stake_for_mover(), turn.phase == "answer"
+    )
     return {
         "board": board_svg(now.player, now.enemy, arrows, by_enemy, made, orientation=orientation, cube=cube),
         "pips": [side.pips for side in now.sides()],
@@ -71,9 +72,8 @@ def table(ask: Drawing) -> Json:
         "play": write_play(moves),
         "targets": _targets(play) if turn.is_yours and is_playing else {},
         "can_double": turn.stake.may_double(turn.seat),
-        "xgid": write_xgid(
-            turn.for_mover(), turn.roll if is_playing else None, turn.stake.swapped() if turn.seat else turn.stake
-        ),
+        "xgid": xgid,
+        "is_opening": turn.is_opening,
         "is_over": turn.phase == "over" or start.is_over,
         "points": turn.points or turn.cube * points_won(start),
         "kind_of_win": abs(points_won(start)),
@@ -96,9 +96,8 @@ def move(ask: Choice, opponent: Player) -> Json:
         return _play(ask, opponent)
     action = ask.action or _cube_action(turn, opponent, ask.cube)
     if action is None:
-        return {"next": turn.changed(phase="play").model_dump(), "action": None}
-    following = turn.after_cube(action).model_dump()
-    return {"next": following, "action": action, "play": cube_words(action, 2 * turn.cube), "after": None}
+        return {"next": turn.changed(phase="play"), "action": None}
+    return {"next": turn.after_cube(action), "action": action, "play": cube_words(action, 2 * turn.cube), "after": None}
 
 
 def legal_moves(turn: Turn, after: str | Position) -> Sequence[Move]:
@@ -117,8 +116,8 @@ def legal_moves(turn: Turn, after: str | Position) -> Sequence[Move]:
 def _play(ask: Choice, opponent: Player) -> Json:
     turn, position = ask.turn, ask.turn.for_mover()
     if not turn.is_yours:
-        plays = hint(position, turn.roll, opponent)
-        after = plays[0].position if plays else position.swapped()
+        plays = opponent.rank(position, turn.roll)
+        after = plays[0][0] if plays else position.swapped()
     elif ask.after:
         after = Position.from_id(ask.after)
     else:
@@ -128,7 +127,7 @@ def _play(ask: Choice, opponent: Player) -> Json:
         after = Position(*play.sides).swapped()
     moves = legal_moves(turn, after)
     return {
-        "next": turn.played(after, ask.cube).model_dump(),
+        "next": turn.played(after, ask.cube),
         "action": "play",
         "play": write_play(moves),
         "after": after.to_id(),
@@ -154,10 +153,9 @@ def _cube_on_board(turn: Turn, with_cube: bool) -> tuple[int, CubePlace] | None:
 def _in_progress(turn: Turn, steps: Steps) -> PlayInProgress:
     play = PlayInProgress.begin(turn.for_mover(), turn.roll)
     for step in steps if turn.is_yours else ():
-        options = {tuple(key): after for key, after in play.steps().items()}
-        if tuple(step) not in options:
+        if (after := {tuple(key): after for key, after in play.steps().items()}.get(tuple(step))) is None:
             raise GpgammonError("that is not a legal move")
-        play = options[tuple(step)]
+        play = after
     return play
 
 

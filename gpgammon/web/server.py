@@ -4,10 +4,10 @@ import math
 import os
 import socket
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import is_dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from flask import Flask, Response, jsonify, request
 from pydantic import Field
@@ -16,7 +16,7 @@ from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from gpgammon._util.schema import Schema
 from gpgammon.analysis.strength.comparison import play_match
-from gpgammon.errors import GpgammonError, describe_error
+from gpgammon.errors import GpgammonError
 from gpgammon.exports.playbook import playbook_html
 from gpgammon.web import guards, judging, playing, reading, records, turns, watching
 from gpgammon.web.jobs import Jobs
@@ -25,7 +25,6 @@ from gpgammon.web.library import USUAL_PLAYER, Library
 HOST = "127.0.0.1"
 MAX_MATCH = 10**7
 _LONGEST_FILE_NAME = 200
-S = TypeVar("S", bound=Schema)
 
 
 class _Named(Schema):
@@ -76,16 +75,25 @@ def make_app(folder: Path) -> Flask:
     @app.errorhandler(Exception)
     def failed(error: Exception) -> tuple[Response, int]:
         if isinstance(error, HTTPException):
-            return jsonify(error=error.description), error.code or 500
-        status = 400 if isinstance(error, GpgammonError | OSError) else 500
-        return jsonify(error=watching.without_root(describe_error(error), library)), status
+            message, status = str(error.description), error.code or 500
+        else:
+            message, status = library.explain(error), 400 if isinstance(error, GpgammonError | OSError) else 500
+        if request.method == "GET":  # a person reads this one
+            return Response(message.encode(errors="replace"), mimetype="text/plain"), status
+        return jsonify(error=message), status
 
-    _route(app, "players", Schema, lambda _: _players(library))
-    _route(app, "player", _Named, lambda ask: reading.summary(library.player(ask.name)))
-    _route(app, "job", _JobNumber, lambda ask: jobs[ask.job].status())
-    _route(app, "cancel", _JobNumber, lambda ask: jobs[ask.job].cancel())
-    for add_routes in (_add_play_routes, _add_read_routes, _add_runs_routes):
-        add_routes(app, library, jobs)
+    @app.get("/playbook")
+    def printable_playbook() -> Response:
+        page = playbook_html(library.player(request.args.get("name", USUAL_PLAYER)))
+        return Response(page.encode(errors="replace"), headers={"Content-Security-Policy": guards.STAND_ALONE_POLICY})
+
+    @app.post("/api/open")
+    def open_match() -> Response:
+        name = request.args.get("name", "the file")[:_LONGEST_FILE_NAME]
+        return jsonify(_plain(records.opened(guards.body("application/octet-stream", guards.MAX_FILE_BYTES), name)))
+
+    for name, (form, answer) in _routes(library, jobs).items():
+        app.add_url_rule(f"/api/{name}", name, partial(_answered, form, answer), methods=["POST"])
     return app
 
 
@@ -110,73 +118,50 @@ def listen(app: Flask, port: int) -> BaseWSGIServer:
         return make_server(HOST, port, app, threaded=True, request_handler=Quiet, fd=listener.fileno())
 
 
-def _add_play_routes(app: Flask, library: Library, jobs: Jobs) -> None:
-    def summary(ask: records.Record) -> Any:
-        name = records.judge_of_review(library.player(ask.player)) or ask.player
-        return jobs.start(partial(records.summary, ask.model_copy(update={"player": name}), library.player(name)))
+def _routes(library: Library, jobs: Jobs) -> dict[str, tuple[type[Schema], Callable[[Any], Any]]]:
+    """For each route, the form of its request and what answers it."""
+    player = library.player
 
-    def roll_out(ask: judging.Question) -> Any:
-        return jobs.start(partial(judging.roll_out, ask, library.player(ask.player)))
-
-    @app.post("/api/open")
-    def open_match() -> Response:
-        name = request.args.get("name", "the file")[:_LONGEST_FILE_NAME]
-        return jsonify(records.opened(guards.body("application/octet-stream", guards.MAX_FILE_BYTES), name))
-
-    _route(app, "start", _Start, lambda ask: turns.first_turn(ask.text, ask.seed, ask.cube).model_dump())
-    _route(app, "table", playing.Drawing, playing.table)
-    _route(app, "move", playing.Choice, lambda ask: playing.move(ask, library.player(ask.player)))
-    _route(app, "review", judging.Question, lambda ask: judging.ranking(ask, library.player(ask.player)))
-    _route(app, "reasons", judging.Question, lambda ask: judging.reasons(ask, library.player(ask.player)))
-    _route(app, "cube", judging.Question, lambda ask: judging.cube_advice(ask, library.player(ask.player)))
-    _route(app, "rollout", judging.Question, roll_out)
-    _route(app, "save", records.Record, records.saved, guards.MAX_RECORD_BYTES)
-    _route(app, "summary", records.Record, summary, guards.MAX_RECORD_BYTES)
-
-
-def _add_read_routes(app: Flask, library: Library, jobs: Jobs) -> None:
-    @app.get("/playbook")
-    def printable_playbook() -> Response:
-        page = playbook_html(library.player(request.args.get("name", USUAL_PLAYER)))
-        return Response(page.encode(errors="replace"), headers={"Content-Security-Policy": guards.STAND_ALONE_POLICY})
-
-    _route(app, "read", _Named, lambda ask: reading.contents(library, ask.name))
-    _route(app, "map", _Named, lambda ask: jobs.start(partial(reading.map_of, library.player(ask.name))))
-    _route(app, "worths", _Named, lambda ask: jobs.start(partial(reading.worths, library.player(ask.name))))
-
-
-def _add_runs_routes(app: Flask, library: Library, jobs: Jobs) -> None:
     def match(ask: _Match) -> Any:
-        players = library.player(ask.player), library.player(ask.against)
-        return jobs.start(lambda job: asdict(play_match(*players, ask.games, 0, job.arena(ask.games))))
+        players = player(ask.player), player(ask.against)
+        return jobs.start(lambda job: play_match(*players, ask.games, 0, job.arena(ask.games)))
 
-    _route(app, "runs", Schema, lambda _: watching.listing(library))
-    _route(app, "curves", _Named, lambda ask: watching.curves(library, ask.name))
-    _route(app, "match", _Match, match)
+    return {
+        "players": (Schema, lambda _: {"groups": library.players(), "usual": USUAL_PLAYER}),
+        "player": (_Named, lambda ask: reading.summary(library, ask.name)),
+        "job": (_JobNumber, lambda ask: jobs[ask.job].status()),
+        "cancel": (_JobNumber, lambda ask: jobs[ask.job].cancel()),
+        "start": (_Start, lambda ask: turns.first_turn(ask.text, ask.seed, ask.cube)),
+        "table": (playing.Drawing, playing.table),
+        "move": (playing.Choice, lambda ask: playing.move(ask, player(ask.player))),
+        "review": (judging.Question, lambda ask: judging.ranking(ask, player(ask.player))),
+        "reasons": (judging.Question, lambda ask: judging.reasons(ask, player(ask.player))),
+        "cube": (judging.Question, lambda ask: judging.cube_advice(ask, player(ask.player))),
+        "rollout": (judging.Question, lambda ask: jobs.start(judging.roll_out, ask, player(ask.player))),
+        "save": (records.Record, records.saved),
+        "summary": (records.Record, lambda ask: jobs.start(records.summary, ask, library)),
+        "read": (_Named, lambda ask: reading.contents(library, ask.name)),
+        "map": (_Named, lambda ask: jobs.start(reading.map_of, player(ask.name))),
+        "worths": (_Named, lambda ask: jobs.start(reading.worths, player(ask.name))),
+        "runs": (Schema, lambda _: watching.listing(library)),
+        "curves": (_Named, lambda ask: watching.curves(library, ask.name)),
+        "match": (_Match, match),
+    }
 
 
-def _route(
-    app: Flask, name: str, form: type[S], answer: Callable[[S], Any], limit: int = guards.MAX_REQUEST_BYTES
-) -> None:
-    def view() -> Response:
-        return jsonify(_finite(answer(form.checked(guards.json_body(limit), "the request"))))
-
-    app.add_url_rule(f"/api/{name}", name, view, methods=["POST"])
+def _answered(form: type[Schema], answer: Callable[[Any], Any]) -> Response:
+    limit = guards.MAX_RECORD_BYTES if form is records.Record else guards.MAX_REQUEST_BYTES
+    return jsonify(_plain(answer(form.checked(guards.json_body(limit), "the request"))))
 
 
-def _players(library: Library) -> dict[str, Any]:
-    def row(name: str) -> dict[str, Any]:
-        strength = library.strength(name)
-        return {"name": name, "strength": strength and strength._asdict()}
-
-    groups = [(heading, list(map(row, names))) for heading, names in library.player_names().items()]
-    return {"groups": groups, "usual": USUAL_PLAYER}
-
-
-def _finite(data: Any) -> Any:
-    """JSON has no infinity and no NaN."""
+def _plain(data: Any) -> Any:
+    """As JSON can hold it. A record of any kind keeps the names of its fields, and infinity and NaN become null."""
+    if hasattr(data, "_asdict"):
+        return _plain(data._asdict())
+    if isinstance(data, Schema) or is_dataclass(data):
+        return _plain(vars(data))
     if isinstance(data, dict):
-        return {key: _finite(value) for key, value in data.items()}
+        return {key: _plain(value) for key, value in data.items()}
     if isinstance(data, list | tuple):
-        return list(map(_finite, data))
+        return list(map(_plain, data))
     return None if isinstance(data, float) and not math.isfinite(data) else data

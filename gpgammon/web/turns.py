@@ -67,10 +67,19 @@ class Turn(Schema):
     def stake(self) -> Cube:
         return Cube(self.cube, self.cube_owner)
 
+    @property
+    def is_opening(self) -> bool:
+        """Whether it is a game's first roll, which cannot be a double."""
+        return not (self.ply or self.is_pasted) and self.position == Position.opening().to_id()
+
     def for_mover(self) -> Position:
         """The position from the side that is on roll."""
         position = Position.from_id(self.position)
         return position if self.is_yours else position.swapped()
+
+    def stake_for_mover(self) -> Cube:
+        """The cube, with the side on roll as seat 0."""
+        return self.stake.swapped() if self.seat else self.stake
 
     def changed(self, **fields: Any) -> "Turn":
         return self.model_copy(update={"is_pasted": False, "notice": "", **fields})
@@ -81,7 +90,7 @@ class Turn(Schema):
         may_double = with_cube and self.stake.may_double(1 - self.seat) and not position.is_over
         return self.changed(
             position=position.to_id(),
-            dice=game_dice(self.seed, 0, MAX_PLIES)[1][(self.ply + 1) % MAX_PLIES].tolist(),
+            dice=dice_at(self.seed, self.ply + 1),
             is_yours=not self.is_yours,
             ply=self.ply + 1,
             phase="over" if position.is_over else "roll" if may_double else "play",
@@ -99,6 +108,14 @@ class Turn(Schema):
         if action == "drop" and self.phase == "answer":
             return self.changed(phase="over", points=self.cube if self.is_yours else -self.cube)
         raise GpgammonError(f"nobody can {action} now")
+
+
+def new_seed() -> int:
+    return secrets.randbelow(10**6)
+
+
+def dice_at(seed: int, ply: int) -> list[int]:
+    return list(map(int, game_dice(seed, 0, MAX_PLIES)[1][ply % MAX_PLIES]))
 
 
 def points_won(position: Position) -> int:
@@ -120,10 +137,12 @@ def first_turn(text: str | None, seed: int | None, with_cube: bool) -> Turn:
     Raises:
         GpgammonError: If the text holds no position, or the game is over in it.
     """
-    seed = secrets.randbelow(10**6) if seed is None else seed
-    opener, rolls = game_dice(seed, 0, 2)
+    seed = new_seed() if seed is None else seed
     if text is None:
-        return Turn(position=Position.opening().to_id(), dice=rolls[0].tolist(), is_yours=not opener, seed=seed)
+        is_yours = not game_dice(seed, 0, 1)[0]
+        return Turn(position=Position.opening().to_id(), dice=dice_at(seed, 0), is_yours=is_yours, seed=seed)
+    if not text.strip():
+        raise GpgammonError("Paste a position into the box first, such as an XGID or a Position ID.")
     paste = read_paste(text)
     require_unfinished(paste.position)
     notice, cube = paste.notice(cube_used=with_cube), paste.cube if with_cube else CENTRED
@@ -132,7 +151,7 @@ def first_turn(text: str | None, seed: int | None, with_cube: bool) -> Turn:
     is_doubled = with_cube and paste.doubled
     return Turn(
         position=(paste.position.swapped() if is_doubled else paste.position).to_id(),
-        dice=list(paste.dice or rolls[1].tolist()),
+        dice=list(paste.dice or dice_at(seed, 1)),
         is_yours=not is_doubled,
         seed=seed,
         phase="answer" if is_doubled else "play" if paste.dice else "roll",

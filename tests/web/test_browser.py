@@ -17,7 +17,7 @@ from gpgammon.interop.steps import moves_by_play
 from gpgammon.web.library import USUAL_PLAYER
 from gpgammon.web.server import listen, make_app
 
-pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")]
 expect.set_options(timeout=60_000)
 OPENING_31 = "XGID=-b----E-C---eE---c-e----B-:0:0:1:31:0:0:0:0:10"
 STORED = ROOT / "tests/data/v3"
@@ -30,8 +30,9 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, tmp_path):
+def page(browser, tmp_path, monkeypatch):
     """Any script error, or any request to another address, fails the test."""
+    monkeypatch.setattr("gpgammon.web.reading.WORTH_GAMES", 20)
     app = make_app(tmp_path)
     server, faults = listen(app, 0), []
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -64,7 +65,7 @@ def point(page, number):
     return page.locator(f'#board [data-point="{number}"] .area')
 
 
-def set_up(page, text, *options):
+def set_up(page, text, *options, title="Hint for"):
     page.goto("/?seed=1")
     settled(page)
     for option in options:
@@ -72,7 +73,7 @@ def set_up(page, text, *options):
         settled(page)
     page.fill("#pasted", text)
     page.press("#pasted", "Enter")
-    expect(page.locator("#reviewed")).to_contain_text("Hint for")
+    expect(page.locator("#reviewed")).to_contain_text(title)
     expect(page.locator("#review")).to_have_attribute("aria-busy", "false")
     return settled(page)
 
@@ -171,7 +172,7 @@ def test_a_pasted_xgid_is_ranked_with_arrows_and_reasons(page):
     expect(page.locator(".ranking").last).to_contain_text("scores are not points")
     plays = hint(text, player=USUAL_PLAYER)
     page.locator(".plays button").nth(2).click()
-    expect(page.locator(".reasons h3")).to_have_text(f"Why {plays[0].notation} rather than {plays[2].notation}")
+    expect(page.locator(".reasons h3").first).to_have_text(f"Why {plays[0].notation} rather than {plays[2].notation}")
     expect(page.locator("#status")).to_contain_text(f"The arrows show {plays[2].notation}")
     assert page.locator("#board .arrow").count() == 2
     page.fill("#pasted", "24/13")
@@ -208,8 +209,107 @@ def test_two_ways_to_a_point_are_offered(page):
     set_up(page, "XGID=-b----E-Ca-a-E---c-e-c--B-:0:0:1:42:0:0:0:0:10")
     move(page, 13, 7)
     expect(page.locator("#routes button")).to_have_text(["13/11*/7", "13/9*/7"])
+    page.keyboard.press("Escape")
+    expect(page.locator("#routes")).to_be_hidden()
+    move(page, 13, 7)
     page.locator("#routes button").last.click()
     expect(page.locator("#status")).to_contain_text("Your 4-2: 13/9*/7")
+
+
+def make_a_play(page):
+    page.get_by_text("Make this play").click()
+    expect(page.locator("#moves button")).to_have_count(2)
+    return settled(page)
+
+
+def test_moves_keep_their_maker_and_come_back_after_playing_from_an_earlier_one(page):
+    set_up(page, OPENING_31)
+    latest = make_a_play(page)
+    page.select_option("#opponent", "pubeval")
+    expect(page.locator("#pips")).to_contain_text("pubeval")
+    expect(page.locator("#status")).to_contain_text(f"{USUAL_PLAYER}, ")
+    press(page, "previous")
+    press(page, "play-on")
+    expect(page.locator("#notice")).to_contain_text("1 later move set aside")
+    expect(page.locator("#moves button").last).to_have_attribute("title", "pubeval")
+    assert press(page, "undo") == latest
+    expect(page.locator("#moves button").last).to_have_attribute("title", USUAL_PLAYER)
+
+    with page.expect_download() as download:
+        page.click("#save")
+    assert read_match(download.value.path()).names == ("You", USUAL_PLAYER)
+    press(page, "new-game")
+    page.set_input_files("#match-file", download.value.path())
+    expect(page.locator("#file")).to_be_visible()
+    press(page, "last")
+    expect(page.locator("#status")).to_contain_text("unfinished: You to play")
+    assert press(page, "play-on") == latest
+    expect(page.locator("#board .source").first).to_be_attached()
+
+
+def test_an_option_in_a_second_tab_leaves_the_stored_game(page):
+    set_up(page, OPENING_31)
+    second = page.context.new_page()
+    second.goto("/")
+    settled(second)
+    latest = make_a_play(page)
+    second.get_by_label("Flip left and right").click()
+    settled(second)
+    third = page.context.new_page()
+    third.goto("/")
+    assert settled(third) == latest
+
+
+@pytest.mark.parametrize("is_refused", [False, True])
+def test_the_opponent_moves_after_a_failed_request(is_refused, page):
+    def fail(route):
+        if route.request.post_data_json["turn"]["is_yours"] or failed:
+            return route.continue_()
+        failed.append(route)
+        return route.fulfill(status=500, json={"error": "out of memory"}) if is_refused else route.abort()
+
+    failed = []
+    set_up(page, OPENING_31)
+    page.route("**/api/move", fail)
+    page.get_by_text("Make this play").click()
+    if is_refused:
+        page.get_by_text("Try again").click()
+    expect(page.locator("#moves button")).to_have_count(2)
+    expect(page.locator("#error")).to_be_hidden()
+    assert failed
+
+
+def test_the_opening_is_chosen_for_either_side_and_is_no_double(page):
+    page.goto("/?seed=-1")
+    expect(page.locator("#error")).to_contain_text("seed in the address")
+    page.get_by_label("Choose every roll").click()
+    press(page, "new-game")
+    expect(page.locator("#rolls button:disabled")).to_have_text([f"{die}-{die}" for die in range(1, 7)])
+    if page.text_content("#opener") == "Open yourself":
+        press(page, "opener")
+    press(page, "opener")
+    page.locator("#rolls").get_by_text("6-1").click()
+    expect(page.locator("#moves button.dark")).to_have_text("6-1: 13/7 8/7")
+    expect(page.locator("#rolls button:disabled")).to_have_count(0)
+
+
+def test_a_double_click_presses_one_button_and_the_keyboard_keeps_its_place(page):
+    def click_twice(button):
+        page.hover(f"#{button}")
+        for clicks in (1, 2):
+            page.mouse.down(click_count=clicks)
+            page.mouse.up(click_count=clicks)
+            settled(page)
+
+    set_up(page, "XGID=-BBCBB-------------ccccc--:0:0:1:00:0:0:0:0:10", "Play with the cube", title="Cube hint")
+    click_twice("double")
+    expect(page.locator("#status")).to_contain_text("You win")
+    press(page, "undo")
+    click_twice("roll")
+    expect(page.locator("#reviewed")).to_have_text("The judge")
+    press(page, "undo")
+    page.press("#roll", "Enter")
+    expect(page.locator("#board .source:focus")).to_be_attached()
 
 
 def test_one_click_moves_on_a_flipped_board_with_chosen_dice(page):
@@ -237,6 +337,7 @@ def test_the_cube_is_off_until_it_is_asked_for(page):
     page.get_by_text("Make this play").click()
     expect(page.locator("#status")).to_contain_text("doubles to 2")
     settled(page)
+    expect(page.locator("#take")).to_be_focused()
     press(page, "hint")
     expect(page.locator(".cube-advice h3")).to_have_text("Double, pass")
     press(page, "take")
@@ -260,7 +361,8 @@ def test_a_stored_game_opens_half_way_through_its_turn(name, page):
     )
     with page.expect_download() as download:
         page.click("#save")
-    assert len(read_match(download.value.path()).games[0].turns) == 4
+    *played, waiting = read_match(download.value.path()).games[0].turns
+    assert (len(played), waiting.dice, waiting.after) == (4, (5, 3), None)
 
 
 def test_a_hint_and_the_theme_stay_through_another_view_and_a_reload(page):
@@ -321,6 +423,26 @@ def test_two_champions_meet_and_names_stay_text(page):
     expect(page.locator("#match-result")).to_contain_text(f"{name} against other")
     expect(page.locator("#match-result")).to_contain_text(f"{compare(*runs, games=200).win_rate:.1%}")
     assert not page.locator("img").count()
+    page.get_by_label(name).uncheck()
+    page.get_by_label("other").uncheck()
+    shutil.rmtree(name)
+    expect(page.locator("#runs li", has_text=name)).to_contain_text("no longer in the folder")
+    expect(page.locator("#runs :checked")).to_have_count(0)
+
+
+def test_a_player_is_read_again_once_it_has_changed_and_a_count_shows_its_rules(page):
+    save_player("(contact Enemy-Pip) (race 0)", "mine.lisp")
+    page.goto("/#runs")
+    page.evaluate("""localStorage["gpgammon-read"] = '"./mine.lisp"'""")
+    page.click("nav a[href='#read']")
+    expect(page.locator("#playbook")).to_contain_text("It counts nothing here")
+    page.click("nav a[href='#runs']")
+    save_player("(contact Total-Hit-Prob) (race 0)", "mine.lisp")
+    page.click("nav a[href='#read']")
+    expect(page.locator("#tree")).to_contain_text("Total-Hit-Prob")
+    page.select_option("#reader", "gp-count")
+    expect(page.locator("#rules")).to_contain_text(load_player("gp-count").card())
+    expect(page.locator("#read-view h2:visible")).to_have_text(["Its rules"])
 
 
 def test_reading_a_player_and_sliding_along_its_front(page):
@@ -340,15 +462,25 @@ def test_reading_a_player_and_sliding_along_its_front(page):
     page.locator("#size").press("Home")
     smallest = min(load_player(path).size for path in Path("run/front").iterdir())
     expect(page.locator("#about")).to_contain_text(f"two trees of {smallest} nodes")
+    page.select_option("#reader", "gp-6000")
+    expect(page.locator("#size-words")).to_have_text(f"{load_player('gp-6000').size:,} nodes")
+    for _ in range(3):
+        page.locator("#size").press("ArrowLeft")
+    expect(page.locator("#reader")).to_have_value("gp-100")
 
 
-@pytest.mark.parametrize("view", ["play", "read", "runs"])
-def test_no_view_is_wider_than_a_phone(view, page):
-    evolve("paper", out="a-run-with-quite-a-long-name-that-has-to-fit-somehow", settings=TINY_GP)
+def test_no_view_is_wider_than_a_phone(page):
+    name = "w" * 90
+    evolve("paper", out=name, settings=TINY_GP)
     page.set_viewport_size({"width": 360, "height": 740})
     set_up(page, OPENING_31)
     page.click("#hint")
     expect(page.locator(".plays")).to_be_in_viewport(ratio=0.99)
-    page.click(f"nav a[href='#{view}']")
-    expect(page.locator({"play": ".lines", "read": "#map polygon", "runs": ".curve"}[view]).first).to_be_attached()
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    Path("long.mat").write_text(f"0 point match\nGame 1\n{name} : 0   M{name} : 0\n1) 31: 6/2{' ' * 20}Doubles => 2\n")
+    page.set_input_files("#match-file", "long.mat")
+    page.locator("#moves button", has_text="Doubles").click()
+    expect(page.locator("#summary table")).to_be_attached()
+    for view, last in {"play": ".cube-advice", "read": "#map polygon", "runs": ".curve"}.items():
+        page.click(f"nav a[href='#{view}']")
+        expect(page.locator(last).first).to_be_attached()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, view

@@ -3,6 +3,7 @@
 import http.client
 import json
 import re
+import shutil
 import socket
 import subprocess
 import threading
@@ -21,7 +22,9 @@ from gpgammon import (
     cube_decision,
     evolve,
     explain,
+    features,
     hint,
+    load_player,
     load_primitives,
     read_match,
     review,
@@ -56,6 +59,22 @@ def ask(client):
     return post
 
 
+@pytest.fixture(scope="module")
+def tiny_run(tmp_path_factory):
+    return evolve("paper", out=tmp_path_factory.mktemp("run"), settings=TINY_GP)
+
+
+@pytest.fixture
+def good_and_bad(tiny_run, client):
+    """Two copies of one run. This gives the folder of the one to be damaged."""
+    shutil.copytree(tiny_run.folder, "served/good")
+    return Path(shutil.copytree(tiny_run.folder, "served/bad"))
+
+
+def open_text(client, text):
+    return client.post("/api/open?name=game.mat", data=text, content_type="application/octet-stream").json
+
+
 def outcome_of(ask, job):
     while (status := ask("job", **job))["state"] == "running":
         time.sleep(0.01)
@@ -80,10 +99,10 @@ def test_other_hosts_and_origins_are_refused(headers, client):
     assert client.get("/main.js", headers=headers).status_code == 403
 
 
-def test_nothing_outside_the_folder_is_read(ask, client, tmp_path):
+def test_nothing_outside_the_folder_is_read(ask, client, tiny_run, tmp_path):
     save_player("gp-tiny", "secret.lisp")
-    evolve("paper", out="outside", settings=TINY_GP)
-    evolve("paper", out="served/run", settings=TINY_GP)
+    shutil.copytree(tiny_run.folder, "outside")
+    shutil.copytree(tiny_run.folder, "served/run")
     Path("served/link.lisp").symlink_to(tmp_path / "secret.lisp")
     Path("served/linked").symlink_to(tmp_path / "outside")
     Path("served/run/history.csv").unlink()
@@ -141,23 +160,55 @@ def test_a_primitives_file_runs_only_if_it_was_named(ask):
 
 
 @pytest.mark.parametrize("name", ["config.toml", "history.csv", "report.json"])
-def test_a_damaged_run_shows_its_error_and_the_rest_work(name, ask):
-    good, bad = (evolve("paper", out=f"served/{out}", settings=TINY_GP) for out in ("good", "bad"))
-    (bad.folder / name).write_text("generation\nnot [ a number")
+def test_a_damaged_run_shows_its_error_and_the_rest_work(name, ask, good_and_bad, tiny_run):
+    (good_and_bad / name).write_text("generation\nnot [ a number")
     damaged, sound = ask("runs")
     assert f"./bad/{name}" in damaged["error"]
-    assert (sound["state"], sound["win_rate"]) == ("finished", good.result.win_rate)
+    assert (sound["state"], sound["win_rate"]) == ("finished", tiny_run.result.win_rate)
     assert [games for games, _ in ask("curves", name="./good")["curves"][0]["points"]] == [56, 112, 168]
 
 
 @pytest.mark.parametrize("value", ["Infinity", "NaN", "[]", "1e999"])
-def test_an_impossible_figure_in_one_report_leaves_the_lists_whole(value, ask):
-    good, bad = (evolve("paper", out=f"served/{out}", settings=TINY_GP) for out in ("good", "bad"))
-    report = bad.folder / "report.json"
+def test_an_impossible_figure_in_one_report_leaves_the_lists_whole(value, ask, good_and_bad, tiny_run):
+    report = good_and_bad / "report.json"
     report.write_text(re.sub(r'"games": \d+', f'"games": {value}', report.read_text()))
     assert ["error" in run for run in ask("runs")] == [True, False]
     damaged, sound = dict(ask("players")["groups"])["In this folder"]
-    assert (damaged["strength"], sound["strength"]["win_rate"]) == (None, good.result.win_rate)
+    assert (damaged["strength"], sound["strength"]["win_rate"]) == (None, tiny_run.result.win_rate)
+
+
+@pytest.mark.parametrize(("kept", "fault"), [(100, "is damaged"), (0, "is damaged"), (None, "is missing")])
+def test_a_cut_or_missing_champion_is_not_listed_as_sound(kept, fault, ask, good_and_bad):
+    champion = good_and_bad / "champion.json"
+    champion.unlink() if kept is None else champion.write_text(champion.read_text()[:kept])
+    damaged, sound = ask("runs")
+    assert f"./bad/champion.json {fault}" in damaged["error"]
+    assert (damaged["has_champion"], sound["has_champion"], "error" in sound) == (False, True, False)
+    assert [each["name"] for each in dict(ask("players")["groups"])["In this folder"]] == ["./good"]
+
+
+def test_a_run_that_plays_no_games_finishes_and_its_front_is_listed(ask):
+    shutil.copytree(ROOT / "runs/reference/count", run := Path("served/count"))
+    assert [(each["state"], each["win_rate"]) for each in ask("runs")] == [("finished", None)]
+    assert json.loads((run / "report.json").read_text())["summary"] in ask("curves", name="./count")["notes"][0]
+    (run / "front").mkdir()
+    (run / "front.csv").write_text("nodes,file,error\n9,nodes-9.json,0.5\n3,nodes-3.json,2\n")
+    front = ask("read", name="./count")["front"]
+    assert [(each["name"], each["error"]) for each in front] == [
+        ("./count/front/nodes-3.json", 2),
+        ("./count/front/nodes-9.json", 0.5),
+    ]
+    (run / "front.csv").write_text("nodes,file,error\nmany,nodes-9.json,0.5\n")
+    found = ask("read", name="./count")
+    assert (found["card"], "./count/front.csv, line 2" in found["front_error"]) == (load_player(run).card(), True)
+
+
+@pytest.mark.parametrize("name", ["gp-chances", "td-terminals:1", "td-terminals:2"])
+def test_a_player_that_is_no_tree_shows_the_terminals_that_it_reads(name, ask):
+    stored = json.dumps(json.loads(next(ROOT.glob(f"gpgammon/players/shipped/{name.split(':')[0]}.*")).read_text()))
+    names = [each["name"] for each in ask("read", name=name)["terminals"]]
+    assert len(names) == len(set(names)) > 5
+    assert all(each in stored for each in names)
 
 
 def test_a_listed_strength_is_what_the_player_scores(ask):
@@ -171,8 +222,22 @@ def test_a_sweep_is_one_entry_with_a_curve_for_each_setting(ask):
     sweep("paper", {"population": [4, 6]}, runs=2, out="served/sweep", workers=1, settings=TINY_GP)
     assert [(each["name"], each["state"]) for each in ask("runs")] == [("./sweep", "4 of 4 runs")]
     found = ask("curves", name="./sweep")
-    assert [curve["label"] for curve in found["curves"]] == ["population=4 (mean of 2)", "population=6 (mean of 2)"]
+    assert [curve["label"] for curve in found["curves"]] == [f"sweep: population={n} (mean of 2)" for n in (4, 6)]
     assert len(found["tables"]) == 2
+
+    damaged, _, failed, _ = sorted(Path("served/sweep").glob("*/*/report.json"))
+    damaged.write_text("{")
+    failed.rename(failed.with_name("failure.txt")).write_text("out of memory")
+    ((state, error),) = [(each["state"], each["error"]) for each in ask("runs")]
+    assert (state, "report.json is damaged" in error, ": out of memory" in error) == (
+        "2 of 4 runs, 2 failed",
+        True,
+        True,
+    )
+    assert [curve["label"] for curve in ask("curves", name="./sweep")["curves"]] == [
+        "sweep: population=4",
+        "sweep: population=6",
+    ]
 
 
 def test_the_pages_reasons_are_pythons(ask):
@@ -208,6 +273,8 @@ def test_a_paste_keeps_its_dice_and_names_what_is_left_out(ask):
     assert "cube" not in with_cube["notice"]
     assert all("6-5 in a match to 7" in turn["notice"] for turn in (without, with_cube))
     assert ask("table", turn=with_cube)["xgid"].startswith(AT_A_SCORE[:41])
+    doubled = "XGID=-BBBBBA-----------aabbbbb-:0:0:1:D:0:0:0:0:10"
+    assert ask("table", turn=ask("start", text=doubled, cube=True))["xgid"] == doubled
 
 
 def test_the_opponents_play_is_drawn_with_its_own_numbers(ask):
@@ -231,34 +298,82 @@ def test_the_opponent_doubles_and_drops_by_the_cube_decision(ask):
     assert (taken["cube"], taken["cube_owner"], taken["phase"], taken["is_yours"]) == (2, 0, "play", False)
 
 
-def played_game(ask, seed):
-    """With the cube. The light side plays Pubeval's moves, never doubles and always takes."""
-    turn, history = ask("start", seed=seed), []
+def played_game(ask):
+    """A race with the cube. The light side plays Pubeval's worst moves, never doubles and always takes."""
+    turn, history = ask("start", text="XGID=-ABCBBAA--A--------bbbbb--:0:0:1:21:0:0:0:0:10", seed=1, cube=True), []
     while turn["phase"] != "over":
         choice = {"action": "take"} if turn["phase"] == "answer" else {}
         if turn["is_yours"]:
             turn["phase"] = "play"
-            plays = hint(turn["position"], turn["dice"], "pubeval")
-            choice = {"after": plays[0].position.to_id() if plays else None}
+            choice = {"after": hint(turn["position"], turn["dice"], "pubeval")[-1].position.to_id()}
         made = ask("move", turn=turn, player="gp-tiny", cube=True, **choice)
         history += [{"turn": turn, "action": made["action"], "after": made["after"]}] if made["action"] else []
         turn = made["next"]
     return {"history": history, "turn": turn}
 
 
+def test_an_unfinished_game_opens_where_it_was_saved(ask, client):
+    history = played_game(ask)["history"]
+    assert {entry["turn"]["phase"] for entry in history} == {"play", "roll", "answer"}
+    for place, entry in list(enumerate(history))[1:]:
+        text = ask("save", names=["a", "b"], games=[{"history": history[:place], "turn": entry["turn"]}])["text"]
+        reopened = open_text(client, text)["games"][0]["turn"]
+        assert ask("table", turn=reopened)["xgid"] == ask("table", turn=entry["turn"])["xgid"]
+        assert [reopened[key] for key in ("is_yours", "phase")] == [entry["turn"][key] for key in ("is_yours", "phase")]
+
+
+def test_an_illegal_play_that_stood_is_not_judged_and_the_match_score_counts(ask, client):
+    rows = "1) 31: 8/2                    65: 24/13\n2) 42: 8/4 6/4\n"
+    opened = open_text(client, f"3 point match\nGame 1\na : 2      b : 0\n{rows}")
+    (game,) = opened["games"]
+    assert [entry["play"] for entry in game["history"]] == ["an illegal play", "24/13", "8/4 6/4"]
+    history = [{key: entry[key] for key in ("turn", "action", "after", "odd")} for entry in game["history"]]
+    job = ask("summary", names=opened["names"], games=[{**game, "history": history}], length=opened["length"])
+    found = outcome_of(ask, job)["result"]
+    assert (sorted(found["losses"][0]), "gammons worthless" in found["note"]) == (["1", "2"], True)
+
+
+def test_the_last_rolls_are_judged_exactly(ask):
+    advice = ask("cube", turn=ask("start", text="AwAAEAEAAAAAAA"), player="gp-tiny")
+    assert (advice["verdict"], advice["exact"]) == ("Double, take", True)
+    assert advice["chances"]["win"] == pytest.approx(19 / 36)
+    assert ask("review", turn=ask("start", text="AwAAEAEAAAAAAA 21"), player="td-large")["exact"]
+
+
+def test_a_player_with_features_is_read_and_plays_and_judges(ask, client, monkeypatch):
+    monkeypatch.setattr("gpgammon.web.reading.WORTH_GAMES", 10)
+    lisp = "(count (and (at-least me 2) (points 1 6)))"
+    Path("served/own.lisp").write_text(f'(primitives "board") (feature Home {lisp}) (contact (Mul 9 Home)) (race Home)')
+    name = "./own.lisp"
+    assert [(each["name"], each["lisp"], each["words"]) for each in ask("read", name=name)["features"]] == [
+        ("Home", lisp, features("served/own.lisp")[0].words)
+    ]
+    assert ask("move", turn={**TURN, "is_yours": False}, player=name)["play"] == "8/5 6/5"
+    assert ask("reasons", turn=TURN, player=name)["sums"]["totals"][:2] == [18, 9]
+    assert outcome_of(ask, ask("worths", name=name))["result"]["contact"][0]["name"] == "Home"
+    assert client.get("/playbook", query_string={"name": name}).status_code == 200
+
+
+def test_rolls_that_a_file_does_not_give_are_new_each_time(client):
+    text = "0 point match\nGame 1\na : 0      b : 0\n1) 31: 8/5 6/5                Doubles => 2\n"
+    doubles = [open_text(client, text)["games"][0]["history"][1]["turn"] for _ in range(20)]
+    assert len({turn["seed"] for turn in doubles}) > 15
+    assert len({tuple(turn["dice"]) for turn in doubles}) > 4
+
+
 def test_a_saved_game_opens_again_and_its_review_is_pythons(ask, client):
-    game = next(game for seed in range(20) if (game := played_game(ask, seed))["turn"]["cube"] > 1)
+    game = played_game(ask)
     record = {"names": ["You", "=<b>it</b>"], "games": [game]}
     Path("game.mat").write_text(text := ask("save", **record)["text"])
     (read,) = read_match("game.mat").games
     assert [each.action for each in read.cube_actions] == ["double", "take"]
     assert read.points * (-1 if read.winner else 1) == game["turn"]["points"] != 0
 
-    opened = client.post("/api/open?name=game.mat", data=text, content_type="application/octet-stream").json
+    opened = open_text(client, text)
 
     def essentials(game):
         keys = "position", "is_yours", "cube", "cube_owner"
-        lines = [(entry["action"], entry["after"], *map(entry["turn"].get, keys)) for entry in game["history"]]
+        lines = [(entry["action"], entry.get("after"), *map(entry["turn"].get, keys)) for entry in game["history"]]
         return lines, game["turn"]["position"], game["turn"]["points"]
 
     assert (opened["names"], essentials(opened["games"][0])) == (record["names"], essentials(game))
@@ -290,7 +405,8 @@ def test_a_staged_player_is_read_stage_by_stage(ask, client, monkeypatch):
     printable = client.get("/playbook?name=./staged.json")
     assert printable.mimetype == "text/html"
     assert "default-src 'none'" in printable.headers["Content-Security-Policy"]
-    assert client.get("/playbook?name=td").status_code == 400
+    refused = client.get("/playbook?name=td")
+    assert (refused.status_code, refused.mimetype, "td is not one" in refused.text) == (400, "text/plain", True)
 
 
 @pytest.mark.parametrize(
@@ -304,6 +420,7 @@ def test_a_staged_player_is_read_stage_by_stage(ask, client, monkeypatch):
         ("table", {"turn": {**TURN, "dice": [7, 1]}}, "at most 6"),
         ("table", {"turn": {**TURN, "position": "nonsense"}}, "not a valid Position ID"),
         ("start", {"text": "24/13"}, "a play, not a position"),
+        ("start", {"text": " "}, "Paste a position"),
         ("match", {"player": "td", "against": "td", "games": 10**9}, "at most 10,000,000"),
         ("save", {"names": ["a", "b"], "games": [{"turn": TURN, "history": []}]}, "has no play yet"),
         ("job", {"job": 99}, "no longer known"),

@@ -3,17 +3,39 @@
 import { byId, fault, html, note } from "./dom.js";
 
 const POLL_MS = 200;
+const RETRY_MS = 1000;
+
+let isWaiting = false;
+let onServerBack = null;
+
+export const whenServerIsBack = (callback) => (onServerBack = callback);
 
 // Something that the person can put right, and no fault of the page's.
 export class Refusal extends Error {}
 
+export class NoAnswer extends Refusal {}
+
 export async function send(route, type, body) {
-  const response = await fetch(`api/${route}`, { method: "POST", headers: { "Content-Type": type }, body }).catch(() => {
-    throw new Refusal("The server does not answer. Is gpgammon web still running?");
-  });
-  const answer = await response.json();
+  let response, answer;
+  try {
+    response = await fetch(`api/${route}`, { method: "POST", headers: { "Content-Type": type }, body });
+    answer = await response.json();
+  } catch {
+    awaitServer();
+    throw new NoAnswer("The server does not answer. Is gpgammon web still running?");
+  }
   if (!response.ok) throw new Refusal(answer.error);
   return answer;
+}
+
+// Once the server answers again, the view on show takes up its work.
+async function awaitServer() {
+  if (isWaiting) return;
+  isWaiting = true;
+  do await pause(RETRY_MS);
+  while (!(await fetch("icon.svg").catch(() => null))?.ok);
+  isWaiting = false;
+  onServerBack();
 }
 
 export const ask = (route, data = {}) => send(route, "application/json", JSON.stringify(data));

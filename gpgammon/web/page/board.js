@@ -20,6 +20,8 @@ export class Board {
     this.#onMove = onMove;
     place.addEventListener("pointerdown", (event) => this.#press(event));
     place.addEventListener("keydown", (event) => this.#key(event));
+    addEventListener("keydown", () => (this.#usesKeys = true), true);
+    addEventListener("pointerdown", () => (this.#usesKeys = false), true);
     addEventListener("pointermove", (event) => this.#follow(event));
     addEventListener("pointerup", (event) => this.#release(event));
     addEventListener("pointercancel", () => this.#endDrag());
@@ -32,7 +34,11 @@ export class Board {
     this.#targets = targets;
     this.#quickDice = quickDice;
     this.#hold(null);
-    if (this.#usesKeys && document.activeElement === document.body) this.#stops()[0]?.focus({ preventScroll: true });
+  }
+
+  // For someone at the keyboard, the first checker that can move takes the focus.
+  offerFocus() {
+    if (this.#usesKeys) this.#stops()[0]?.focus({ preventScroll: true });
   }
 
   #spot(point) {
@@ -83,7 +89,6 @@ export class Board {
 
   #press(event) {
     if (event.button) return;
-    this.#usesKeys = false;
     const point = pointAt(event);
     const wasHeld = point !== null && point === this.#held;
     if (wasHeld || this.#choose(point)) this.#drag = { x: event.clientX, y: event.clientY, wasHeld, ghost: null };
@@ -125,7 +130,6 @@ export class Board {
       this.#hold(null);
       this.#spot(held).focus();
     } else if (event.key === "Enter" || event.key === " ") {
-      this.#usesKeys = true;
       if (this.#choose(point)) this.#place.querySelector(".target").focus();
     } else {
       return;

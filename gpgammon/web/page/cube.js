@@ -8,11 +8,11 @@ export const chancesOf = ({ win, win_gammon, lose_gammon }) =>
 // `roller` is the name of the side on roll.
 // `made` is "double", "take", "drop", "roll" for a roll without a double, or null if the choice is still to come.
 export function cubeAdvice(advice, roller, made) {
-  const { rule, can_double, verdict, no_double, double_take, chances } = advice;
+  const { rule, exact, may_double, verdict, no_double, double_take, chances } = advice;
   const whom = roller === "You" ? "you" : roller;
   const odds = html("p", {}, `For ${whom}, before the roll: ${chancesOf(chances)}.`);
-  const source = `By ${shortName(rule)}, for money.`;
-  if (!can_double) return html("div", { class: "ranking" }, html("h3", {}, "No double is allowed"), odds, smallNote(source));
+  const source = `By ${shortName(rule)}, for money.${exact ? " These figures are exact." : ""}`;
+  if (!may_double) return html("div", { class: "ranking" }, html("h3", {}, "No double is allowed"), odds, smallNote(source));
   const rows = [["No double", no_double], ["Double, take", double_take], ["Double, pass", 1]];
   return html(
     "div",

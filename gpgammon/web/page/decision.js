@@ -26,7 +26,10 @@ export function showDecision(decision, context) {
   const own = (current = { key, context });
   byId("review").ariaBusy = "true";
   own.drawn = partsOf(decision, own)
-    .catch((error) => [fault(error.message)])
+    .catch((error) => {
+      own.key = null; // so that it is asked for again
+      return [fault(error.message)];
+    })
     .then((parts) => {
       if (current !== own) return;
       byId("review").replaceChildren(...parts.filter(Boolean));
@@ -92,8 +95,9 @@ async function playsOf(found, { after, place }, question, own) {
   return [html("div", { class: "ranking" }, stage, list, key), reasons, rollout];
 }
 
-function keyOf({ count: plays, in_points }, judge) {
-  const unit = in_points ? "Figures are points, without a cube." : `${shortName(judge)}'s scores are not points: they only rank plays.`;
+function keyOf({ count: plays, in_points, exact, source }, judge) {
+  const points = `Figures are ${exact ? "exact " : ""}points by ${shortName(source)}, without a cube.`;
+  const unit = in_points ? points : `${shortName(judge)}'s scores are not points: they only rank plays.`;
   return `${plural(plays, "legal play")}. ${unit}`;
 }
 

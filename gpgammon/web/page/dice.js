@@ -24,5 +24,5 @@ export function diceOf({ dice, is_yours }, left) {
 
 export function rollButtons(onPick) {
   const rolls = FACES.flatMap((high) => FACES.slice(0, high).map((low) => [high, low]));
-  return rolls.map((dice) => button(rollOf({ dice }), () => onPick(dice)));
+  return rolls.map((dice) => button(rollOf({ dice }), () => onPick(dice), { class: dice[0] === dice[1] && "doublet" }));
 }

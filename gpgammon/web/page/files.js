@@ -2,18 +2,18 @@
 
 import { ask, Refusal, send } from "./api.js";
 import { html } from "./dom.js";
-import { namesOf } from "./state.js";
+import { playersOf } from "./state.js";
 
 // The server refuses more, and a browser that is refused half-way reports a broken connection in place of the reason.
 const MAX_FILE_BYTES = 256 * 1024;
 
 // As much of a record as the server needs to write it or to review it.
 export function recordOf(state) {
-  const games = state.record.games.map(({ turn, history }) => ({
-    turn,
-    history: history.map(({ turn, action, after }) => ({ turn, action, after })),
+  const games = state.record.games.map(({ history, ...game }) => ({
+    ...game,
+    history: history.map(({ turn, action, after, odd }) => ({ turn, action, after, odd })),
   }));
-  return { names: namesOf(state), games };
+  return { names: playersOf(state), games, length: state.record.file?.length };
 }
 
 export async function saveGame(state) {

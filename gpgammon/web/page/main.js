@@ -1,4 +1,4 @@
-import { Refusal, showError } from "./api.js";
+import { Refusal, showError, whenServerIsBack } from "./api.js";
 import { byId } from "./dom.js";
 import { openPlay } from "./play.js";
 import { openRead } from "./read.js";
@@ -23,5 +23,6 @@ addEventListener("unhandledrejection", (event) => {
 });
 addEventListener("hashchange", open);
 byId("error").lastChild.addEventListener("click", () => showError(null));
+whenServerIsBack(open);
 followTheme();
 open();

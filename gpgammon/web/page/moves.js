@@ -1,7 +1,7 @@
 // The move list, with the buttons that step through it.
 
 import { button, byId, html, note, redraw } from "./dom.js";
-import { gameOf, namesOf, sideOf } from "./state.js";
+import { gameOf, nameOf, sideOf } from "./state.js";
 import { wordsOf } from "./table.js";
 
 // The losses, in points, from which a play is marked and from which it is marked strongly.
@@ -13,12 +13,11 @@ export const lossTag = (loss) => html("span", { class: `loss ${loss >= BLUNDER ?
 export function drawMoves(state, losses, onStep) {
   const { history } = gameOf(state);
   const { cursor } = state.view;
-  const names = namesOf(state);
   const item = (entry, place) => {
     const loss = losses?.[place];
     const label = [html("span", { class: "grow" }, wordsOf(entry)), loss >= DOUBTFUL && lossTag(loss)];
     const attributes = { class: sideOf(entry.turn) ? "dark" : "light", "aria-pressed": String(place === cursor) };
-    return html("li", {}, button(label, () => onStep(place), { ...attributes, title: names[sideOf(entry.turn)] }));
+    return html("li", {}, button(label, () => onStep(place), { ...attributes, title: nameOf(state, entry) }));
   };
   const list = byId("moves");
   redraw(list, history.length ? history.map(item) : html("li", {}, note("No move has been made yet.")));

@@ -11,7 +11,7 @@ export function followOptions(onChange) {
   for (const box of boxes) {
     box.checked = stored?.[box.dataset.option] ?? box.defaultChecked;
     box.addEventListener("change", () => {
-      remember("options", options());
+      remember("options", { ...remembered("options"), [box.dataset.option]: box.checked });
       return onChange();
     });
   }

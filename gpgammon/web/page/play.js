@@ -1,6 +1,6 @@
 // The Play view: what each control does to the state, and the one function that shows a state.
 
-import { ask, pause, showError } from "./api.js";
+import { ask, NoAnswer, pause, Refusal, showError } from "./api.js";
 import { Board } from "./board.js";
 import { showDecision, whenDrawn } from "./decision.js";
 import { rollButtons } from "./dice.js";
@@ -8,11 +8,11 @@ import { button, byId, html } from "./dom.js";
 import { recordIn, saveGame } from "./files.js";
 import { drawMoves } from "./moves.js";
 import { followOptions, options } from "./options.js";
-import { listPlayers } from "./players.js";
+import { goneError, listPlayers } from "./players.js";
 import * as states from "./state.js";
-import { remember, remembered } from "./storage.js";
+import { rememberedGame, rememberGame } from "./storage.js";
 import { forgetFailure, reviewOf, showSummary } from "./summary.js";
-import { canMove, drawTable } from "./table.js";
+import { canMove, drawTable, nextControls } from "./table.js";
 
 const { decisionOf, gameOf, isLive, ownRecord, sideOf, steppedTo, withMoves, withRecord, withTurn, withView } = states;
 const THINKING_MS = 350;
@@ -23,17 +23,25 @@ const board = new Board(byId("board"), chooseRoute);
 
 export async function openPlay() {
   const listed = await listPlayers(byId("opponent"), byId("adviser"));
-  const stored = state ?? states.restored(remembered("game"));
-  state = { ...stored, opponent: listed(stored.opponent), judge: listed(stored.judge) };
-  if (await isSound(state)) return show(state);
-  state = { ...state, record: null, earlier: [] };
-  return start();
+  const stored = state ?? states.restored(rememberedGame());
+  const opponent = listed(stored.opponent);
+  const kept = { ...stored, opponent: stored.opponent ?? opponent, judge: listed(stored.judge) };
+  if (state?.record || (await isSound(kept))) {
+    state = opponent === kept.opponent ? kept : states.withOpponent(kept, opponent);
+    await show(state);
+  } else {
+    state = { ...kept, opponent, record: null, earlier: [] };
+    await start();
+  }
+  if (opponent !== kept.opponent) throw goneError(kept.opponent, opponent);
 }
 
+// It throws if the server does not answer, since that says nothing about the game.
 async function isSound(stored) {
   try {
     return gameOf(stored).history.every((entry) => entry.turn.dice.length) && (await tableOf(stored));
-  } catch {
+  } catch (error) {
+    if (error instanceof NoAnswer) throw error;
     return false;
   }
 }
@@ -46,7 +54,7 @@ function tableOf(shown) {
     turn: states.turnOnBoard(shown),
     steps: isLive(shown) ? shown.record.moves.flat() : [],
     trail: cursor === null && !hint ? (history.at(-1)?.trail ?? []) : [],
-    after: picked ?? history[cursor]?.after,
+    after: picked ?? (history[cursor]?.odd ? null : history[cursor]?.after),
     cube: cube && !shown.record.file,
     mirrored,
     upside_down: upsideDown,
@@ -64,24 +72,44 @@ async function busily(work) {
   }
 }
 
-function show(next) {
+function show(next, mayBeMove = true) {
+  rememberGame(next, state, mayBeMove);
   state = next;
-  if (!remember("game", state)) remember("game", { ...state, earlier: [] });
+  showError(null);
   byId("opponent").value = state.opponent;
   byId("adviser").value = state.judge;
-  return busily(async (isCurrent) => {
-    const table = await tableOf(state);
-    if (!isCurrent()) return;
-    const { turn } = gameOf(state);
-    const { confirm, oneClick } = options();
-    board.show(table.board, isLive(state) ? table.targets : {}, oneClick ? turn.dice : null);
-    drawTable(state, table, options());
-    drawRecord();
-    drawSummary(gameOf(state).history.length > 0 && (turn.phase === "over" || table.is_over));
-    if (!isLive(state) || table.is_over || turn.phase === "dice") return;
-    if (sideOf(turn)) await act();
-    else if (!confirm && state.record.moves.length && !canMove(table)) await act({ action: "play" });
-  });
+  return busily((isCurrent) =>
+    drawAndGoOn(isCurrent).catch((error) => {
+      if (isCurrent()) byId("retry").hidden = false;
+      throw error;
+    }),
+  );
+}
+
+async function drawAndGoOn(isCurrent) {
+  const table = await tableOf(state);
+  if (!isCurrent()) return;
+  const { turn, history } = gameOf(state);
+  const { confirm, oneClick } = options();
+  board.show(table.board, isLive(state) ? table.targets : {}, oneClick ? turn.dice : null);
+  drawTable(state, table, options());
+  drawRecord();
+  drawSummary(history.length > 0 && (Boolean(state.record.file) || turn.phase === "over" || table.is_over));
+  catchFocus(nextControls(state, table));
+  // The judge's buttons go later, and one of them may have the focus.
+  whenDrawn().then(() => isCurrent() && catchFocus(nextControls(state, table)));
+  if (!isLive(state) || table.is_over || turn.phase === "dice") return;
+  if (sideOf(turn)) await act();
+  else if (!confirm && state.record.moves.length && !canMove(table)) await act({ action: "play" });
+}
+
+// The next thing to press takes the focus, unless the person has put it somewhere.
+function catchFocus(controls) {
+  const isUsable = (control) => control !== document.body && control.checkVisibility() && !control.disabled;
+  if (isUsable(document.activeElement)) return;
+  const next = controls.find(isUsable);
+  if (next) next.focus({ preventScroll: true });
+  else board.offerFocus();
 }
 
 // For controls that may lie a screen away from the board.
@@ -101,7 +129,7 @@ function drawRecord() {
   const otherJudge = review && review.judge !== judge && losses[decision?.place] >= 0.001;
   showDecision(decision, {
     judge,
-    names: states.namesOf(state),
+    names: states.namesOf(state, decision),
     isLookingBack: view.cursor !== null,
     picked: view.picked,
     verdict: otherJudge ? { judge: review.judge, loss: losses[decision.place] } : null,
@@ -153,10 +181,11 @@ function chooseRoute(routes) {
 
 function start(text = null) {
   return busily(async () => {
-    const seed = new URLSearchParams(location.search).get("seed");
-    const turn = await ask("start", { text, seed: seed && Number(seed), cube: options().cube });
-    showError(null);
+    const asked = new URLSearchParams(location.search).get("seed");
+    const seed = /^\d{1,15}$/.test(asked) ? Number(asked) : null;
+    const turn = await ask("start", { text, seed, cube: options().cube });
     await jumpTo(withRecord(state, ownRecord(text === null ? rolled(turn) : turn), { hint: text !== null }));
+    if (asked && seed === null) throw new Refusal("The seed in the address must be a whole number from 0, of at most 15 digits. These dice are random.");
   });
 }
 
@@ -165,7 +194,6 @@ async function openFile() {
   if (!file) return;
   await busily(async () => {
     const record = await recordIn(file).finally(() => (byId("match-file").value = ""));
-    showError(null);
     await jumpTo(states.withGameNumber(withRecord(state, record), 0));
   });
 }
@@ -176,8 +204,7 @@ async function changeOpponent() {
     byId("opponent").value = state.opponent;
     throw error;
   });
-  showError(null);
-  await show({ ...state, opponent });
+  await show(states.withOpponent(state, opponent), false);
 }
 
 async function advise() {
@@ -187,16 +214,10 @@ async function advise() {
   byId("review").firstChild.scrollIntoView({ block: "nearest" });
 }
 
-function playOn() {
-  const { history } = gameOf(state);
-  return show(withRecord(state, ownRecord(history[state.view.cursor].turn, history.slice(0, state.view.cursor))));
-}
-
 function swapDice() {
-  const { turn, history } = gameOf(state);
+  const { turn } = gameOf(state);
   if (!isLive(state) || sideOf(turn)) return null;
-  const record = { ...ownRecord({ ...turn, dice: turn.dice.toReversed() }, history), moves: state.record.moves };
-  return show({ ...state, record });
+  return show({ ...withMoves(withTurn(state, { ...turn, dice: turn.dice.toReversed() }), state.record.moves), view: state.view });
 }
 
 function step(by) {
@@ -222,14 +243,16 @@ const CLICKS = {
   next: () => step(1),
   last: () => step(Infinity),
   return: () => step(Infinity),
-  "play-on": playOn,
+  "play-on": () => show(states.branched(state)),
+  opener: () => changeTurn({ is_yours: !gameOf(state).turn.is_yours }),
+  retry: () => show({ ...state }),
   summarise: () => {
     forgetFailure();
     const done = drawSummary(true);
     byId("summary-card").scrollIntoView({ block: "nearest" });
     return done;
   },
-  save: () => saveGame(state),
+  save: () => saveGame(state).then(() => showError(null)),
   open: () => byId("match-file").click(),
   copy: () => {
     byId("xgid").select();
@@ -238,6 +261,17 @@ const CLICKS = {
 };
 // While an answer is on its way the buttons on show may be those of the turn before, so a second click must not count.
 const ONCE = ["roll", "set-dice", "confirm", "pass", "double", "take", "drop", "hint", "play-on"];
+// Anywhere else, the second half of a double click would land on whatever button has taken the first one's place.
+const REPEATABLE = ["undo", "first", "previous", "next", "last", "dice", "opener"];
+
+let lastClicked = null;
+function ignoreDoubleClick(event) {
+  const id = event.target.closest("button")?.id;
+  if (event.detail < 2) lastClicked = id;
+  else if (id !== undefined && !(id === lastClicked && REPEATABLE.includes(id))) event.stopPropagation();
+}
+
+byId("play-view").addEventListener("click", ignoreDoubleClick, true);
 
 for (const [id, onClick] of Object.entries(CLICKS)) {
   byId(id).addEventListener("click", () => (ONCE.includes(id) && byId("play-view").ariaBusy === "true" ? null : onClick()));
@@ -253,8 +287,12 @@ byId("pasted").addEventListener("keydown", (event) => {
   byId("paste").click();
 });
 addEventListener("keydown", (event) => {
+  if (event.key === "Escape" && byId("routes").hasChildNodes()) {
+    byId("routes").replaceChildren();
+    board.offerFocus();
+  }
   const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   const isForPage = !(event.altKey || event.metaKey || event.target.matches("input, select, textarea"));
   if (by && isForPage && state?.record && !byId("play-view").hidden) step(by);
 });
-followOptions(() => show({ ...state }));
+followOptions(() => state?.record && show({ ...state }));

@@ -6,6 +6,8 @@ import { html, parseBoard, percent, plural, smallNote } from "./dom.js";
 // These say how to use it. The rest are for looking up.
 const LEADING_RULES = 2;
 
+export const NO_TERMS = "It counts nothing here, so all plays tie and the rule for ties decides.";
+
 export function playbookOf({ stages, rules, counts, exact }) {
   const others = rules.slice(LEADING_RULES).map((rule) => html("li", {}, rule));
   const meanings = counts.map(([words, how]) => html("li", {}, html("b", {}, words), `: ${how}`));
@@ -23,7 +25,7 @@ function stageOf({ name, when, share, terms, left_out, example }, place) {
     {},
     html("h3", {}, `${place + 1}. ${name}`, html("em", {}, ` ${percent(share, 0)} of decisions`)),
     html("p", { class: "quiet" }, `When: ${when}`),
-    html("ul", { class: "plain weights" }, terms.map(termOf), left_out > 0 && html("li", {}, html("span"), html("em", {}, `and ${plural(left_out, "smaller term")}`))),
+    html("ul", { class: "plain weights" }, terms.length ? terms.map(termOf) : html("li", {}, html("span"), NO_TERMS), left_out > 0 && html("li", {}, html("span"), html("em", {}, `and ${plural(left_out, "smaller term")}`))),
     example && exampleOf(example),
   );
 }

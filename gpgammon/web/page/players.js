@@ -1,7 +1,9 @@
 // The lists of players. A list marked `data-strengths` gives each one's measured strength, and has the strongest first.
 
-import { ask } from "./api.js";
+import { ask, Refusal } from "./api.js";
 import { html, percent, shortName, signed } from "./dom.js";
+
+export const goneError = (name, instead) => new Refusal(`${shortName(name)} is gone or damaged, so this is ${instead}.`);
 
 const plainGroup = ([label, players]) =>
   html("optgroup", { label }, players.map(({ name }) => html("option", { value: name }, shortName(name))));

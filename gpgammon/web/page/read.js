@@ -1,53 +1,71 @@
 // The Read view: a player's playbook, and one of its stages in full.
 
 import { ask, longWork, showError } from "./api.js";
-import { button, byId, count, fault, html, note, percent, shortName, signed, smallNote, table } from "./dom.js";
+import { button, byId, count, fault, html, note, percent, plural, signed, smallNote, table } from "./dom.js";
 import { mapOf } from "./map.js";
-import { playbookOf } from "./playbook.js";
-import { listPlayers } from "./players.js";
+import { NO_TERMS, playbookOf } from "./playbook.js";
+import { goneError, listPlayers } from "./players.js";
 import { remember, remembered } from "./storage.js";
 
 const OPEN_LEVELS = 2;
 const SHOWN_TERMS = 5;
-const PANELS = ["playbook", "formula", "tree", "map", "terminals"];
+const PANELS = ["playbook", "features", "rules", "formula", "formulas", "tree", "map", "terminals"];
 
 let player = null;
+// The sizes on the slider. They outlast `player`, so that the slider can move on while one of them is loading.
+let front = [];
 
 const stageNumber = () => Number(byId("stage").value);
+// A feature is explained in its own panel, and nowhere else.
+const isFeature = (name) => player.features.some((feature) => feature.name === name);
 
 export async function openRead() {
-  if (!player) fillPanels(() => note("Loading…"));
-  const name = (await listPlayers(byId("reader")))(remembered("read"));
+  const wanted = player?.name ?? remembered("read");
+  const name = (await listPlayers(byId("reader")))(wanted);
   byId("reader").value = name;
-  if (player?.name !== name) await read(name);
+  // A run may have found another champion since it was read.
+  const isFresh = player?.name === name && player.changed === (await ask("player", { name }).catch(() => null))?.changed;
+  if (isFresh && player.changed) return;
+  read(name);
+  if (wanted && wanted !== name) throw goneError(wanted, name);
 }
 
-function fillPanels(make) {
-  for (const id of PANELS) byId(id).replaceChildren(make());
-  byId("measuring").replaceChildren();
+// A panel with nothing to show is hidden, with its card.
+function fill(id, ...children) {
+  byId(id).replaceChildren(...children.flat().filter(Boolean));
+  byId(id).closest(".card").hidden = !byId(id).hasChildNodes();
 }
 
 async function read(name) {
-  const now = (player = { name, stages: [], worths: {} });
+  const now = (player = { name, stages: [], terminals: [], worths: null });
+  showError(null);
   byId("reader").value = name;
   byId("about").textContent = "";
-  byId("printable").hidden = byId("stage-card").hidden = true;
-  fillPanels(() => note("Loading…"));
+  byId("stage-card").hidden = true;
+  byId("front").hidden = !front.some((each) => each.name === name);
+  byId("read-status").replaceChildren(note("Loading…"));
+  byId("measuring").replaceChildren();
+  for (const id of PANELS) fill(id);
   try {
     Object.assign(now, await ask("read", { name }));
   } catch (error) {
-    if (player === now) fillPanels(() => fault(error.message));
+    if (player !== now) return;
+    byId("size-words").textContent = "";
+    byId("read-status").replaceChildren(fault(error.message));
     return;
   }
   if (player !== now) return;
-  showError(null);
   remember("read", name);
-  byId("about").textContent = `${now.what}${now.learned_from && `; learned from ${now.learned_from}`}`;
+  byId("about").textContent = [now.what, ...now.origin].join("\n");
+  byId("read-status").replaceChildren(now.front_error ? fault(`Its other sizes cannot be listed: ${now.front_error}`) : "");
   drawFront();
-  drawPlaybook();
+  drawWhole();
   drawStage();
+  // A count leaves contact to Pubeval, so the map would not be its own.
+  if (now.card) return;
+  byId("map").closest(".card").hidden = false;
   const map = await longWork(byId("map"), "Watching it play", "map", { name });
-  if (map) byId("map").replaceChildren(...mapOf(map));
+  if (map) fill("map", mapOf(map));
   if (player === now && now.stages.length) await measure(now);
 }
 
@@ -67,36 +85,42 @@ async function measure(now) {
 }
 
 function drawFront() {
-  const { front, name } = player;
+  front = player.front ?? [];
   byId("front").hidden = front.length < 2;
   byId("size").max = front.length - 1;
-  const at = front.findIndex((each) => each.name === name);
+  const at = front.findIndex((each) => each.name === player.name || each.nodes === player.size);
   byId("size").value = at < 0 ? front.length - 1 : at;
-  describeSize();
+  describeSize(front[at] ?? { nodes: player.size });
 }
 
-function describeSize() {
-  const size = player.front?.[byId("size").value];
-  if (!size) return;
-  const wins = size.win_rate && `, wins ${percent(size.win_rate)} (${percent(size.low)} to ${percent(size.high)})`;
-  byId("size-words").textContent = byId("size").ariaValueText = `${count(size.nodes)} nodes${wins || ""}`;
+function describeSize({ nodes, win_rate, low, high, error }) {
+  const wins = [win_rate, low, high].every(Number.isFinite) ? `, wins ${percent(win_rate)} (${percent(low)} to ${percent(high)})` : "";
+  const misses = Number.isFinite(error) ? `, error ${Number(error.toPrecision(3))}` : "";
+  byId("size-words").textContent = byId("size").ariaValueText = `${plural(nodes, "node")}${wins}${misses}`;
 }
 
-const notATree = () => note(`${shortName(player.name)} is not a tree.`);
-
-function drawPlaybook() {
-  const { playbook, stages, name } = player;
-  byId("playbook").replaceChildren(...(playbook ? playbookOf(playbook) : [notATree()]));
-  byId("printable").hidden = byId("stage-card").hidden = !playbook;
+function drawWhole() {
+  const { playbook, stages, name, card, formulas, features, numbering } = player;
+  const seated = "It is a rule for the cube. As a player it leaves contact to Pubeval, and in a race it makes its count small.";
+  fill("playbook", playbook && playbookOf({ ...playbook, counts: playbook.counts.filter(([words]) => !isFeature(words)) }));
+  fill("features", features.length > 0 && [html("dl", {}, features.flatMap(featureOf)), smallNote(numbering)]);
+  fill("rules", card && [html("p", { class: "verbatim" }, card), smallNote(seated)]);
+  fill("formulas", formulas && html("pre", {}, formulas));
+  byId("stage-card").hidden = !playbook;
   byId("printable").href = `playbook?${new URLSearchParams({ name })}`;
   byId("stage").replaceChildren(...stages.map((stage, place) => html("option", { value: place }, `${place + 1}. ${stage.name}`)));
 }
 
+const featureOf = ({ name, words, lisp, size }) => [
+  html("dt", {}, html("b", {}, name), html("em", {}, ` ${plural(size, "node")}`)),
+  html("dd", {}, html("p", {}, words), html("code", {}, lisp)),
+];
+
 function drawStage() {
   const stage = player.stages[stageNumber()];
   const key = smallNote("A play's score is the sum of all terms. Bars show how much each theme sways its choice.");
-  byId("formula").replaceChildren(...(stage ? [key, ...stage.groups.map(group)] : [notATree()]));
-  byId("tree").replaceChildren(stage ? branch(nested(stage.nodes), 0) : notATree());
+  fill("formula", stage && (stage.groups.length ? [key, ...stage.groups.map(group)] : note(NO_TERMS)));
+  fill("tree", stage && branch(nested(stage.nodes), 0));
   drawTerminals();
 }
 
@@ -142,18 +166,20 @@ function branch({ label, gloss, children, size }, level) {
 
 function drawTerminals() {
   const stage = player.stages[stageNumber()];
-  const worthOf = ({ name }) => player.worths[stage?.phase]?.find((each) => each.name === name);
+  const worthOf = ({ name }) => player.worths?.[stage.phase]?.find((each) => each.name === name);
   const lost = (each) => worthOf(each)?.points_lost ?? 0;
   const terminals = (stage ?? player).terminals.toSorted((a, b) => lost(b) - lost(a));
   const rows = terminals.map((each) => {
     const [low, high] = worthOf(each)?.points_lost_ci ?? [];
     const name = html("span", {}, html("b", {}, each.name), html("br"), html("em", {}, each.theme));
-    return [name, each.meaning, worthOf(each) ? `${signed(lost(each), 2)} ±${((high - low) / 2).toFixed(2)}` : ""];
+    const worth = worthOf(each) ? `${signed(lost(each), 2)} ±${((high - low) / 2).toFixed(2)}` : "not seen";
+    return [name, isFeature(each.name) ? html("em", {}, "One of its features, above") : each.meaning, ...(player.worths ? [worth] : [])];
   });
-  byId("terminals").replaceChildren(rows.length ? table(["terminal", "meaning", "worth"], rows) : note("It reads no terminals."));
+  const columns = ["terminal", "meaning", ...(player.worths ? ["worth"] : [])];
+  fill("terminals", rows.length ? table(columns, rows, player.worths ? "worths" : "") : stage && note("This stage reads no terminals."));
 }
 
 byId("reader").addEventListener("change", () => read(byId("reader").value));
 byId("stage").addEventListener("change", drawStage);
-byId("size").addEventListener("input", describeSize);
-byId("size").addEventListener("change", () => player.front && read(player.front[byId("size").value].name));
+byId("size").addEventListener("input", () => describeSize(front[byId("size").value]));
+byId("size").addEventListener("change", () => read(front[byId("size").value].name));

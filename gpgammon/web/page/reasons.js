@@ -5,10 +5,12 @@ import { fault, html, note, score, shortName, signed, smallNote, table } from ".
 export function reasonsOf(why, plays, judge) {
   if (why.error) return [fault(why.error.message)];
   if (plays === 1) return [note("That is the only legal play.")];
+  if (why.overruled) return [note(`The figures above overrule ${shortName(judge)}, which would rank these two plays the other way.`)];
   if (!why.lines) return [note(`${shortName(judge)} ranks plays but cannot say why. Choose a tree or a network as the judge.`)];
   return [
     html("h3", {}, `Why ${why.play} rather than ${why.against}`),
     html("ul", { class: "lines" }, why.lines.map((line) => html("li", {}, line))),
+    html("h3", {}, `How ${shortName(judge)} adds it up`),
     // A playbook's sum says all that the themes would, and can be checked on the board.
     ...(why.sums ? sumsOf(why.sums) : themesOf(why)),
   ];

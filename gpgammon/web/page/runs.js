@@ -23,15 +23,20 @@ export async function openRuns() {
   isWatching = false;
 }
 
-const chosen = () => runs.filter((run) => picked.includes(run.name) && !run.error);
+// A run with no state could not be read at all.
+const chosen = () => runs.filter((run) => picked?.includes(run.name) && run.state);
 const champions = () => chosen().filter((run) => run.has_champion);
 
 async function refresh() {
   const found = await ask("runs");
-  const isSame = JSON.stringify(found) === JSON.stringify(runs);
-  runs = found;
-  if (!Array.isArray(picked) || !runs.some((run) => picked.includes(run.name))) {
-    picked = isSame ? [] : runs.filter((run) => !run.error).slice(-1).map((run) => run.name);
+  const gone = (runs ?? []).filter(({ name }) => !found.some((run) => run.name === name));
+  const listed = [...found, ...gone.map(({ name }) => ({ name, error: "It is no longer in the folder." }))];
+  const isSame = JSON.stringify(listed) === JSON.stringify(runs);
+  runs = listed;
+  // What was ticked may be from another folder. To have ticked nothing is a choice, though.
+  if (!Array.isArray(picked) || (picked.length && !runs.some((run) => picked.includes(run.name)))) {
+    const last = runs.findLast((run) => run.state);
+    picked = last ? [last.name] : null;
   }
   const empty = html("li", {}, note("There are no runs in this folder yet. Start one with: gpgammon evolve quick"));
   if (!isSame) redraw(byId("runs"), runs.length ? runs.map(entry) : empty);
@@ -40,14 +45,15 @@ async function refresh() {
 
 function entry({ name, method, state, games, win_rate, error }) {
   const onchange = ({ target }) => {
-    picked = target.checked ? [...picked, name] : picked.filter((each) => each !== name);
+    const others = chosen().map((run) => run.name).filter((each) => each !== name);
+    picked = target.checked ? [...others, name] : others;
     remember("runs", picked);
     return drawChosen();
   };
-  const box = html("input", { type: "checkbox", checked: !error && picked.includes(name), disabled: !!error, onchange });
+  const box = html("input", { type: "checkbox", checked: Boolean(state && picked?.includes(name)), disabled: !state, onchange });
   const facts = [method, state, games && `${count(games)} games`].filter(Boolean).join(" · ");
-  const below = html("span", { class: error ? "fault small" : "quiet small" }, error ?? facts);
-  const words = html("span", { class: "grow" }, html("b", {}, shortName(name)), html("br"), below);
+  const below = [facts && html("span", { class: "quiet small" }, facts), error && html("span", { class: "fault small verbatim" }, error)];
+  const words = html("span", { class: "grow stacked" }, html("b", {}, shortName(name)), below);
   return html("li", {}, html("label", {}, box, words, html("span", { class: "number" }, win_rate ? percent(win_rate) : "")));
 }
 
@@ -62,17 +68,22 @@ async function drawChosen() {
     byId("chart").replaceChildren(note("Loading…"));
     byId("sweep-tables").replaceChildren();
   }
-  const load = ({ name }) => ask("curves", { name }).catch((error) => ({ curves: [], tables: [], error: error.message }));
+  const load = ({ name }) => ask("curves", { name }).catch((error) => ({ error: error.message }));
   const found = await Promise.all(chosen().map(load));
   const width = byId("chart").clientWidth;
   const key = JSON.stringify([found, width]);
   if (before !== picked || key === drawn || !width) return;
   drawn = key;
-  const curves = found.flatMap((each) => each.curves);
-  const idle = note(found.length ? "There is no benchmark to draw yet." : "Tick runs to overlay their curves.");
+  const [curves, notes] = ["curves", "notes"].map((key) => found.flatMap((each) => each[key] ?? []));
+  const idle = curves.length ? ["There is no benchmark to draw yet."] : found.length ? [] : ["Tick runs to overlay their curves."];
   const faults = found.filter((each) => each.error).map((each) => fault(each.error));
-  byId("chart").replaceChildren(...(curves.some((curve) => curve.points.length) ? chart(curves, width) : [idle]), ...faults);
-  byId("sweep-tables").replaceChildren(...found.flatMap((each) => each.tables).map((each) => table(...each)));
+  const drawing = curves.some((curve) => curve.points.length) ? chart(curves, width) : idle.map(note);
+  byId("chart").replaceChildren(...drawing, ...notes.map(note), ...faults);
+  byId("sweep-tables").replaceChildren(...found.filter((each) => each.tables).flatMap(tablesOf));
+}
+
+function tablesOf({ title, tables: [means, gaps] }) {
+  return [html("h3", {}, title), table(...means), ...(gaps ? [table(...gaps, "verdicts")] : [])];
 }
 
 async function playMatch() {

@@ -1,15 +1,18 @@
 // The Play view's state, and the changes that can be made to it. Nothing here draws, asks the server or alters its input.
 //
 //   state    { version, opponent, judge, record, view, earlier }
-//   record   { games, number, moves, file }: one game against the opponent, or all the games of a match file.
+//   record   { games, number, moves, file, branch }: one game against the opponent, or all the games of a match file.
 //            `number` is the place in `games` of the one on show. `moves` are those of a turn that is not yet ended,
-//            each the steps that one click or drag made. `file` is null, or { name, names, problems }.
+//            each the steps that one click or drag made. `file` is null, or { name, names, length, problems }.
+//            After "Play from here", `branch` is { place, cut }: where it began, and how many entries it set aside.
 //   game     { turn, history }: the turn to come (Turn in web/turns.py), and the entries that led to it.
-//   entry    { turn, action, play, after, trail }: "play", "double", "take" or "drop"; that in words; the Position ID
-//            after a play; and its arrows, if it was the opponent's.
+//            A file's games also have their `number`, and the `scores` before them.
+//   entry    { turn, action, play, after, trail, by, odd }: "play", "double", "take" or "drop"; that in words; the Position ID
+//            after a play; and its arrows, if it was the opponent's. `by` is who made it, if another has that seat now.
+//            An `odd` play is an illegal one that stood in a match file.
 //   view     { cursor, hint, picked }: the place in the history that the board looks back at, or null for the turn to
 //            come; whether that turn is being advised on; and the Position ID after the play whose arrows are drawn.
-//   earlier  The records that a new game, a paste or a file replaced, the latest last.
+//   earlier  The records that a new game, a paste, a file or a branch replaced, the latest last.
 
 import { shortName } from "./dom.js";
 
@@ -18,11 +21,27 @@ const KEPT_RECORDS = 5;
 export const NOW = { cursor: null, hint: false, picked: null };
 
 export const gameOf = ({ record }) => record.games[record.number];
-export const namesOf = ({ record, opponent }) => record.file?.names ?? ["You", shortName(opponent)];
 export const ownRecord = (turn, history = []) => ({ games: [{ turn, history }], number: 0, moves: [], file: null });
 
 // 0 for the light side and 1 for the dark. A double is answered by the side that is not on roll.
 export const sideOf = (turn) => Number(turn.is_yours === (turn.phase === "answer"));
+
+// The light and the dark side's names. Given an entry, its side has the name of whoever made it.
+export function namesOf({ record, opponent }, entry) {
+  const names = record.file?.names ?? ["You", shortName(opponent)];
+  return entry?.by ? names.with(sideOf(entry.turn), entry.by) : names;
+}
+
+export const nameOf = (state, entry) => namesOf(state, entry)[sideOf(entry.turn)];
+
+// For each side, everybody who has played for it.
+export function playersOf(state) {
+  const entries = state.record.games.flatMap((game) => game.history);
+  const of = (side) => new Set(entries.filter((entry) => sideOf(entry.turn) === side).map((entry) => nameOf(state, entry)));
+  return namesOf(state).map((name, side) => [...of(side)].join(" and ") || name);
+}
+
+const signed = (state, history) => history.map((entry) => ({ ...entry, by: nameOf(state, entry) }));
 
 export const isLive = ({ record, view }) => !record.file && view.cursor === null;
 export const turnOnBoard = (state) => (gameOf(state).history[state.view.cursor] ?? gameOf(state)).turn;
@@ -40,7 +59,31 @@ export const withView = (state, view) => ({ ...state, view: { ...NOW, ...view } 
 export const withMoves = (state, moves) => ({ ...state, record: { ...state.record, moves } });
 
 export function withTurn(state, turn, history = gameOf(state).history) {
-  return { ...state, record: ownRecord(turn, history), view: NOW };
+  return { ...state, record: { ...ownRecord(turn, history), branch: state.record.branch }, view: NOW };
+}
+
+export function withOpponent(state, opponent) {
+  const sign = (record) => {
+    const [game] = record.games;
+    return record.file ? record : { ...record, games: [{ ...game, history: signed({ ...state, record }, game.history) }] };
+  };
+  return { ...state, opponent, record: sign(state.record), earlier: state.earlier.map(sign) };
+}
+
+// The person plays on from the turn on the board. The whole record is kept, for Undo to bring back.
+export function branched(state) {
+  const { history } = gameOf(state);
+  const place = state.view.cursor ?? history.length;
+  const branch = { place, cut: history.length - place };
+  const record = { ...ownRecord(turnOnBoard(state), signed(state, history.slice(0, place))), branch };
+  return { ...state, record, view: NOW, earlier: [...state.earlier, state.record].slice(-KEPT_RECORDS) };
+}
+
+// Whether the person has done nothing since "Play from here", so that Undo brings back what it left.
+export function isAtBranch(state) {
+  const { branch, moves } = state.record;
+  const isUntouched = branch && !moves.length && gameOf(state).history.slice(branch.place).every((entry) => sideOf(entry.turn));
+  return Boolean(isUntouched && state.earlier.length);
 }
 
 export function withGameNumber(state, number) {
@@ -67,7 +110,7 @@ export function undone(state) {
   const { record, earlier } = state;
   const { turn, history } = gameOf(state);
   const last = history.findLastIndex((entry) => sideOf(entry.turn) === 0);
-  if (!record.file) {
+  if (!record.file && !isAtBranch(state)) {
     if (record.moves.length) return withView(withMoves(state, record.moves.slice(0, -1)), { hint: state.view.hint });
     if (turn.is_yours && turn.may_double && turn.phase === "play") return withTurn(state, { ...turn, phase: "roll" });
     if (last >= 0) return withTurn(state, history[last].turn, history.slice(0, last));

@@ -34,7 +34,7 @@ export function forgetFailure() {
   if (!latest?.found) latest = null;
 }
 
-function summaryOf({ judge, sides, worst }, { record, judge: chosen }, onJump) {
+function summaryOf({ judge, note, sides, worst }, { record, judge: chosen }, onJump) {
   const row = ({ name, decisions, error }) => [
     html("span", { class: "name" }, name),
     count(decisions),
@@ -50,9 +50,6 @@ function summaryOf({ judge, sides, worst }, { record, judge: chosen }, onJump) {
   return [
     table(["", "decisions", "points lost", "error"], sides.map(row), "figures"),
     worst.length > 0 && html("ol", { class: "plain entries", "aria-label": "The worst plays" }, worst.map(mistake)),
-    smallNote(
-      `Judged by ${shortName(judge)}${why}. It judges checker plays as for money without a cube, whatever the score. ` +
-        "Error is thousandths of a point a decision.",
-    ),
+    smallNote(`Judged by ${shortName(judge)}${why}. ${note} Error is thousandths of a point a decision.`),
   ];
 }
