@@ -12,10 +12,14 @@ from hypothesis import given
 from hypothesis.strategies import integers, sampled_from
 from reference_formulas import formula_function
 from reference_terminals import COUNTS
-from samples import decisions, position, random_player, scored
+from samples import decisions, random_player, scored
 
 from gpgammon import GpgammonError, Position, explain, formula, hint, load_player, load_primitives
 from gpgammon.analysis.explaining.attribution import neural_inputs, tree_inputs
+from gpgammon.analysis.explaining.balance import balance
+from gpgammon.analysis.explaining.hints import own_plays
+from gpgammon.players.chance_arrays import points_of
+from gpgammon.players.chances import chances_of
 from gpgammon.players.trees import trees_of
 from gpgammon.position import board_of
 
@@ -24,7 +28,7 @@ CHOICES = [(before, dice) for before, dice in decisions(200) if len(before.succe
 
 
 def assert_adds_up(player, before, dice):
-    best, *_, worst = hint(before, dice, player)
+    best, *_, worst = own_plays(before, dice, load_player(player))
     why = explain(before, dice, player, play=worst)
     assert (why.play, why.against, why.gap) == (worst.notation, best.notation, worst.score - best.score)
     assert math.fsum(theme.gain for theme in why.themes) == pytest.approx(why.gap, rel=1e-9, abs=1e-9)
@@ -63,10 +67,10 @@ def test_the_mixtures_of_a_random_tree_end_at_its_two_scores(seed):
 def test_a_staged_player_is_explained_by_the_stage_that_applies_before_the_play():
     stages = "(stage (when (Smaller My-Home-Points 2)) My-Home-Points) (stage otherwise My-Shots)"
     why = explain(OPENING, "31", f"(contact {stages}) (race 0)", against="24/20")
-    assert (why.gap, why.lines) == (1, ["Makes the 5-point: 2 home points, against 1"])
+    assert (why.gap, why.themes[0].parts[0].name) == (1, "My-Home-Points")
 
 
-@pytest.mark.parametrize("name", ["gp-2000", "td-terminals", "td-terminals:1", "td", "neat", "hillclimb"])
+@pytest.mark.parametrize("name", ["gp-2000", "gp-chances", "td-terminals", "td-terminals:1", "td", "neat", "hillclimb"])
 def test_the_parts_add_up_for_every_kind_of_player(name):
     for choice in CHOICES[:8]:
         assert_adds_up(name, *choice)
@@ -103,13 +107,18 @@ def test_a_networks_reasons_come_from_the_network_that_plays(name):
     )
 
 
-def test_a_line_gives_both_values_in_a_players_units():
-    player = "(contact (Sub 0 Hit-Chance)) (race 0)"
-    before = position({13: 1, 8: 1, 1: 13}, {23: 1, 1: 14})
-    why = explain(before, "41", player, play="13/8", against="8/3")
-    hits = sum(map(bool, reference.shots(position({13: 1, 3: 1, 1: 13}, {23: 1, 1: 14}).player, before.enemy)))
-    assert why.lines == [f"Safer: 0 of 36 rolls hit, against {hits}"]
-    assert explain(before, "41", player, play="8/3", against="13/8").lines[0].startswith(f"Riskier: {hits} of 36")
+def words_of(tree, **plays):
+    why = explain(OPENING, "31", f"(contact {tree}) (race 0)", **plays)
+    return {theme.name: [part.words for part in theme.parts] for theme in why.themes}
+
+
+def test_a_part_gives_both_values_in_a_players_units():
+    after = next(play.position for play in hint(OPENING, "31") if play.notation == "13/9")
+    hits = sum(map(bool, reference.shots(after.enemy, after.player)))
+    assert words_of("(Sub (Player-Blocked 20) Hit-Chance)", against="13/9") == {
+        "being hit": [f"0 of 36 rolls hit, against {hits}"],
+        "blocking": ["2 checkers at Player-Blocked(20), against 0"],
+    }
 
 
 def test_a_users_terminals_speak_with_or_without_a_theme(tmp_path):
@@ -122,17 +131,32 @@ def test_a_users_terminals_speak_with_or_without_a_theme(tmp_path):
         "def gone(player, enemy): return 3 - checkers(player, 8)\n"
     )
     load_primitives("mine.py")
-    why = explain(OPENING, "31", "(contact (Add Made Plain)) (race 0)", play="8/5 6/5", against="13/9")
-    assert why.lines == [
-        "Better for my board: 2 home points, against 1",
-        "But worse for Plain: Plain is 0.25, against 0.38",
-    ]
-    for tree, line in [
-        ("(Sub 0 Made)", "Has more than it likes: 2 home points, against 1"),
-        ("(Sub 0 Gone)", "Worse for the 8-point: 1 gone, against 0"),
-        ("Gone", "Oddly, it counts this as a plus: 1 gone, against 0"),
-    ]:
-        assert explain(OPENING, "31", f"(contact {tree}) (race 0)", play="8/5 6/5", against="13/9").lines == [line]
+    plays = {"play": "8/5 6/5", "against": "13/9"}
+    assert words_of("(Add Made Plain)", **plays) == {
+        "my board": ["2 home points, against 1"],
+        "Plain": ["Plain is 0.25, against 0.38"],
+    }
+    assert words_of("(Sub 0 Gone)", **plays) == {"the 8-point": ["1 gone, against 0"]}
+    assert words_of("Gone", **plays) == {"the 8-point": ["1 gone, against 0 (oddly weighed)"]}
+
+
+@pytest.mark.parametrize("name", ["gp-chances", "td-terminals"])
+def test_a_balance_adds_up_and_its_counts_are_true(name):
+    player, checked = load_player(name), 0
+    for board, _ in decisions(15):
+        *counts, roll, rest = items = balance(player, board)
+        points = chances_of(player, board_of(board)[None])
+        assert sum(item.points for item in items) == pytest.approx(points_of(points)[0], rel=0, abs=1e-12)
+        # The last line makes up any sum, so the others are checked too: the mirror image must turn them round.
+        *mirrored, same_roll, _ = balance(player, board.swapped(), "O", "X")
+        assert same_roll.points == roll.points and rest.words == "all else that it reads"
+        assert sorted(-item.points for item in mirrored) == pytest.approx(sorted(i.points for i in counts), abs=1e-4)
+        for item in counts:
+            if found := re.fullmatch(r"X has (\d+) pips? to go; O has (\d+) pips? to go", item.words):
+                assert (int(found[1]), int(found[2])) == (reference.pips(board.player), reference.pips(board.enemy))
+                assert item.is_odd == (item.points * (int(found[2]) - int(found[1])) < 0)
+                checked += 1
+    assert checked > 5
 
 
 def test_what_cannot_be_explained_says_so():
@@ -140,7 +164,7 @@ def test_what_cannot_be_explained_says_so():
         explain(OPENING, "31", "pubeval")
     with pytest.raises(GpgammonError, match="does not fit"):
         explain(OPENING, "31", play="13/8")
-    assert "tells the two apart" in str(explain(OPENING, "31", "(contact 1) (race 1)"))
+    assert "scores them the same" in str(explain(OPENING, "31", "(contact 1) (race 1)"))
     endless = "(contact (Mul 1e300 (Mul 1e300 Enemy-Escape))) (race 0)"
     assert "not a finite number" in str(explain(OPENING, "31", endless))
 

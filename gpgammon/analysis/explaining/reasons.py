@@ -1,7 +1,7 @@
-"""Why a player prefers one play to another, in backgammon's words.
+"""Why one play is better than another, and why a player scores it so.
 
-The gap between two scores is split among what the player reads. Each share is then told by a fact that can be counted
-on the board, whose words follow from the two boards alone. The shares only decide which facts are worth a line.
+The first is told in lines, from what the plays do. The second is the gap between the player's two scores, split exactly
+among what it reads.
 """
 
 import html
@@ -11,27 +11,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.explaining.attribution import Input, Mixer, neural_inputs, shapley_values, tree_inputs
-from gpgammon.analysis.explaining.facts.boards import Board, Choice, Fact, sign
-from gpgammon.analysis.explaining.facts.deeds import BACK
-from gpgammon.analysis.explaining.facts.evidence import fact_for, value_words
-from gpgammon.analysis.explaining.formula_inputs import formula_inputs
-from gpgammon.analysis.explaining.hints import Play, hint, read_decision
+from gpgammon.analysis.explaining.attribution import inputs_of, shapley_values
+from gpgammon.analysis.explaining.descriptions import BACK
+from gpgammon.analysis.explaining.hints import Play, own_plays, read_decision
+from gpgammon.analysis.explaining.lines import lines_for
 from gpgammon.errors import GpgammonError, quoted
-from gpgammon.gp.nodes import Phase
 from gpgammon.interop.notation import read_play
 from gpgammon.players.chance_formulas import ChancesPlayer
+from gpgammon.players.chances import knows_chances
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.lookahead import LookaheadPlayer
 from gpgammon.players.networks import NeuralPlayer
 from gpgammon.players.player import Player, scores_of
-from gpgammon.players.trees import TreePlayer, stage_at, stages_of
+from gpgammon.players.trees import TreePlayer
 from gpgammon.position import Dice, Position, board_of
-
-_LINES = 3
-# A theme gets a line only if it counts for this share of the largest, and a fact only for this share of its theme.
-_WORTH_A_LINE = 0.15
-_LOOKING_AHEAD = "looking ahead"
 
 
 class Part(NamedTuple):
@@ -41,7 +34,7 @@ class Part(NamedTuple):
         name: A terminal, a query with its location, or a point of the board.
         gain: Its share of the gap between the two scores.
         values: Its value after the play, and after the other. For a point of the board, the checkers on it.
-        words: The count on the board that stands for it, for both plays. Where there is none, its own two values.
+        words: Those two values, in a player's units.
     """
 
     name: str
@@ -56,7 +49,7 @@ class Theme(NamedTuple):
     Attributes:
         name: The idea.
         gain: The sum of its parts' gains.
-        parts: The first is the one that best shows what the theme is about here.
+        parts: From the one that adds most to that gain.
     """
 
     name: str
@@ -71,8 +64,8 @@ class Reasons(NamedTuple):
         play: The play that is explained, in standard notation.
         against: The play that it is compared with.
         gap: The play's score less the other's.
-        lines: One to three sentences about `play`: what decides the matter, then what speaks for the other side.
-        themes: The gap split by theme, from the one that decides most. Their gains add up to the gap.
+        lines: One to three sentences that say which play is better and why, or that the two are close.
+        themes: The player's own gap split by theme, from the one that decides most. Their gains add up to the gap.
     """
 
     play: str
@@ -99,7 +92,7 @@ def explain(
     play: str | Play | Position | None = None,
     against: str | Play | Position | None = None,
 ) -> Reasons:
-    """Say why a tree or a network scores one play above or below another.
+    """Say why one play is better than another, and how a tree or a network comes to its scores for them.
 
     Args:
         position: A `Position`, or text such as a Position ID or an XGID.
@@ -109,7 +102,8 @@ def explain(
         against: The play to compare it with, in the same forms. By default the best other play.
 
     Returns:
-        The `Reasons`: a few lines that can be checked on the board, and the whole gap split by theme.
+        The `Reasons`: a few lines that can be checked on the board, and the player's gap split by theme.
+        The lines rest on `td-large`, which may find the plays close, or the other play better.
 
     Raises:
         GpgammonError: If the player cannot give reasons, the roll leaves no choice, or a play is not legal.
@@ -123,7 +117,7 @@ def explain(
     player = load_player(player)
     if not can_explain(player):
         raise GpgammonError(f"{player.name} cannot give reasons: only trees and networks can")
-    plays = hint(position, dice, player)
+    plays = own_plays(position, dice, player)
     if len(plays) < 2:
         raise GpgammonError(f"there is {'only one' if plays else 'no'} legal play, so there is nothing to explain")
     first, second = (None if each is None else _found(each, plays, position, dice) for each in (play, against))
@@ -135,56 +129,12 @@ def can_explain(player: Player) -> bool:
     return isinstance(player, TreePlayer | ChancesPlayer | NeuralPlayer | LookaheadPlayer)
 
 
-class _Told(NamedTuple):
-    part: Part
-    fact: Fact | None
-
-
-class _Reason(NamedTuple):
-    """A fact, with the gains of all the parts that it stands for."""
-
-    fact: Fact
-    gain: float
-
-    @property
-    def is_odd(self) -> bool:
-        """Whether the player weighs it against common sense."""
-        return self.fact.sense * self.gain < 0
-
-    @property
-    def force(self) -> float:
-        return abs(self.gain) * self.fact.plainness
-
-    @property
-    def line(self) -> str:
-        odd = f"Oddly, it counts this as a {'plus' if self.gain > 0 else 'minus'}: {self.fact.words}"
-        return odd if self.is_odd else self.fact.line
-
-
 def reasons_for(player: Player, position: Position, play: Play, against: Play) -> Reasons:
     """As `explain`, for two plays that `hint` has ranked."""
     gap = play.score - against.score
     if not math.isfinite(gap):
         return Reasons(play.notation, against.notation, gap, ["One of the two scores is not a finite number."], [])
-    choice = Choice(Board(position), Board(play.position.swapped()), Board(against.position.swapped()))
-    boards = np.array([board_of(each.position) for each in choice[1:]])
-    judge = player.network if isinstance(player, LookaheadPlayer) else player
-    scores = (play.score, against.score) if judge is player else scores_of(judge, boards, position.is_race).tolist()
-    inputs, mixer = _inputs(judge, position, boards)
-    gains = shapley_values(mixer, len(inputs), *scores).tolist() if inputs else []
-    groups: dict[str, list[_Told]] = {}
-    for each, gain in zip(inputs, gains, strict=True):
-        fact = fact_for(each, gain, choice)
-        theme = fact.theme if fact else each.theme
-        if theme == "the back checkers" and max(choice.play.last, choice.other.last) < BACK:
-            theme = "coming home"
-        part = Part(each.name, gain, each.values, fact.words if fact else value_words(each))
-        groups.setdefault(theme, []).append(_Told(part, fact))
-    if judge is not player:
-        groups[_LOOKING_AHEAD] = [_looking_ahead(play, against, gap - sum(gains))]
-    side = sign(gap) or 1
-    themes = sorted((_theme(*entry) for entry in groups.items()), key=lambda theme: -theme.gain * side)
-    lines = _lines(themes, {name: _reasons(group) for name, group in groups.items()}, gap)
+    lines, themes = lines_for(player, position, play, against), _themes(player, position, play, against)
     return Reasons(play.notation, against.notation, gap, lines, themes)
 
 
@@ -196,69 +146,26 @@ def _found(play: Any, plays: list[Play], position: Position, dice: Dice) -> Play
     raise GpgammonError(f"{quoted(play)} is not one of the legal plays")
 
 
-def _inputs(player: Player, position: Position, boards: np.ndarray) -> tuple[list[Input], Mixer]:
-    phase: Phase = "race" if position.is_race else "contact"
-    if isinstance(player, NeuralPlayer):
-        return neural_inputs(player, boards, phase)
-    if isinstance(player, ChancesPlayer):
-        return formula_inputs(player, boards)
-    assert isinstance(player, TreePlayer)
-    return tree_inputs(stages_of(player)[stage_at(player, position)].tree, boards, phase)
-
-
-def _looking_ahead(play: Play, against: Play, gain: float) -> _Told:
-    """What the enemy's replies change in the network's first view. Nothing on the board stands for it."""
-    opening = f"{'Gains' if gain > 0 else 'Loses'} on a look at the replies"
-    counts = f"{play.score - against.score:+.3f}", f"{play.score - against.score - gain:+.3f} without it"
-    fact = Fact(_LOOKING_AHEAD, opening, "a gap of {} points", counts, 0, 0.5)
-    return _Told(Part(_LOOKING_AHEAD, gain, (play.score, against.score), fact.words), fact)
-
-
-def _reasons(group: list[_Told]) -> list[_Reason]:
-    """Terminals overlap, and one's weight may only correct another's, so those that share a fact are summed."""
-    gains: dict[Fact, float] = {}
-    for part, fact in group:
-        if fact:
-            gains[fact] = gains.get(fact, 0.0) + part.gain
-    return [_Reason(*entry) for entry in gains.items()]
-
-
-def _best(reasons: list[_Reason], total: float) -> _Reason | None:
-    """The fact that best shows why a theme has this gain. One that makes sense comes before one that is odd."""
-    carrying = [each for each in reasons if each.gain * sign(total) > _WORTH_A_LINE * abs(total)]
-    return max(carrying, key=lambda each: (not each.is_odd, each.force), default=None)
-
-
-def _theme(name: str, group: list[_Told]) -> Theme:
-    total = math.fsum(part.gain for part, _ in group)
-    best = _best(_reasons(group), total)
-    group = sorted(group, key=lambda told: (not best or told.fact != best.fact, -told.part.gain * sign(total)))
-    return Theme(name, total, [part for part, _ in group])
-
-
-def _lines(themes: list[Theme], reasons: dict[str, list[_Reason]], gap: float) -> list[str]:
-    """What decides it comes first. The best that can be said for the other side comes last."""
-    largest, side = max((abs(theme.gain) for theme in themes), default=0), sign(gap) or 1
-    if not largest:
-        return ["Nothing that this player reads tells the two apart."]
-    worthy = [theme for theme in themes if abs(theme.gain) >= _WORTH_A_LINE * largest]
-    # Each reason now speaks for its whole theme.
-    found = [best._replace(gain=each.gain) for each in worthy if (best := _best(reasons[each.name], each.gain))]
-    found.sort(key=lambda each: -each.force)
-    deciding = [each for each in found if each.gain * side > 0 and not each.is_odd]
-    if not deciding:
-        sound = (each for group in reasons.values() for each in group if not each.is_odd)
-        slight = [each for each in sound if each.gain * side > 1e-9 * largest]
-        deciding = sorted(slight, key=lambda each: -each.force)[:1]
-    # An odd weight is told where the sound reasons would not be enough without it.
-    odd = max((each for each in found if each.gain * side > 0 and each.is_odd), key=lambda e: abs(e.gain), default=None)
-    if odd and (not deciding or abs(odd.gain) > max(abs(each.gain) for each in deciding)):
-        deciding.insert(1, odd)
-    said = {each.fact.opening for each in deciding}
-    opposing = [each for each in found if each.gain * side < 0 and not each.is_odd and each.fact.opening not in said]
-    last = [f"But {each.line[0].lower()}{each.line[1:]}" for each in opposing[:1]]
-    lines = [each.line for each in deciding]
-    if not lines:
-        part = max((part for theme in themes for part in theme.parts), key=lambda part: part.gain * side)
-        lines = [f"No simple count shows why: it turns on {part.name}"]
-    return (["The two plays score the same."] * (not gap) + lines)[: _LINES - len(last)] + last
+def _themes(player: Player, position: Position, play: Play, against: Play) -> list[Theme]:
+    gap, boards = play.score - against.score, np.array([board_of(each.position.swapped()) for each in (play, against)])
+    reader = player.network if isinstance(player, LookaheadPlayer) else player
+    scores = [play.score, against.score]
+    # A look-ahead or the bear-off database may have replaced what the player reads on these boards.
+    if knows_chances(player):
+        first_view = scores_of(reader, boards, position.is_race).tolist()
+        scores = scores if np.allclose(scores, first_view, rtol=0, atol=1e-4) else first_view
+    inputs, mixer = inputs_of(reader, position, boards)
+    gains = shapley_values(mixer, len(inputs), *scores).tolist() if inputs else []
+    has_none_back = not any(any(each.position.enemy[BACK - 1 :]) for each in (play, against))
+    groups: dict[str, list[Part]] = {}
+    for each, gain in zip(inputs, gains, strict=True):
+        theme = "coming home" if each.theme == "the back checkers" and has_none_back else each.theme
+        groups.setdefault(theme, []).append(Part(each.name, gain, each.values, each.words(gain)))
+    if scores != [play.score, against.score]:
+        words = f"a gap of {gap:+.3f} points, against {sum(gains):+.3f} without it"
+        groups["looking ahead"] = [Part("looking ahead", gap - sum(gains), (play.score, against.score), words)]
+    themes = []
+    for name, parts in groups.items():
+        total = math.fsum(part.gain for part in parts)
+        themes.append(Theme(name, total, sorted(parts, key=lambda part: part.gain, reverse=total >= 0)))
+    return sorted(themes, key=lambda theme: theme.gain, reverse=gap >= 0)

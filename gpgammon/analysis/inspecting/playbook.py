@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.analysis.inspecting.stage_samples import relative_spread, sample_of, spread
+from gpgammon.gp.features.words import NUMBERING
 from gpgammon.gp.functions import ADD, CONSTANT, SUB
 from gpgammon.gp.nodes import Definition, Node
-from gpgammon.gp.stages import Stage, in_phase
+from gpgammon.gp.stages import Stage, features_of, in_phase
 from gpgammon.gp.text.conditions import condition_words, stage_names
 from gpgammon.gp.text.formula import on_one_line
 from gpgammon.gp.text.printing import gloss, label
@@ -119,7 +120,10 @@ def playbook(player: PlayerLike) -> Playbook:
     conditions = [stage.condition for stage in stages if stage.condition]
     is_exact = all(not e.left_out and all(float(t.signed) == t.weight for t in e.terms) for e in entries)
     is_exact &= all(len(factor) <= _LONGEST_FACTOR for product in shown for factor in product.factors)
-    return Playbook(tree_player.name, entries, _glossary(shown, conditions), list(_RULES), is_exact)
+    rules = list(_RULES)
+    if features := features_of(stages):
+        rules.append(f"The counts {', '.join(each.name for each in features)} differ in this. {NUMBERING}")
+    return Playbook(tree_player.name, entries, _glossary(shown, conditions), rules, is_exact)
 
 
 def when_words(stage: Stage, stages: list[Stage]) -> str:
