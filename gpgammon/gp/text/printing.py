@@ -22,8 +22,8 @@ def exact(number: float) -> str:
 
 
 def rounded(number: float) -> str:
-    """For people to read: five significant digits."""
-    return f"{number:.5g}"
+    """For people to read: five significant digits. A large number keeps its decimals, which may be all that varies."""
+    return f"{round(number, 5):.15g}" if 1000 <= abs(number) < 1e12 else f"{number:.5g}"
 
 
 def label(node: Node) -> str:
