@@ -17,8 +17,7 @@ from gpgammon.experiment.config import check_settings, method_class
 from gpgammon.gp.features.merging import merged
 from gpgammon.gp.primitives.fingerprints import Fingerprints, fingerprints_of
 from gpgammon.gp.primitives.primitive_set import BUILT_IN, PrimitiveSet
-from gpgammon.gp.sets import is_set_file, pset_named
-from gpgammon.gp.text.reading import read_set
+from gpgammon.gp.sets import is_set_file, pset_named, read_set
 from gpgammon.players.features import features
 from gpgammon.players.formats import from_data, to_data
 from gpgammon.players.loading import is_built_in, load_player

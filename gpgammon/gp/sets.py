@@ -8,7 +8,7 @@ import hashlib
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
@@ -18,11 +18,13 @@ from gpgammon._util.own_code import CodeFile
 from gpgammon.engine import OPENING, Routine, compile_function, compile_terminal
 from gpgammon.errors import GpgammonError, describe_error, quoted, suggest
 from gpgammon.gp.features.feature import Feature
-from gpgammon.gp.nodes import Definition
+from gpgammon.gp.features.reading import read_features
+from gpgammon.gp.nodes import PHASES, Definition, Phase
 from gpgammon.gp.primitives.fingerprints import Fingerprints, differing, fingerprints_of
 from gpgammon.gp.primitives.primitive_set import BUILT_IN, PrimitiveSet
 from gpgammon.gp.primitives.registration import Primitives
 from gpgammon.gp.primitives.table import built_in_folder
+from gpgammon.gp.text.forms import Form, Text
 
 PrimitivesLike = str | os.PathLike[str] | Primitives
 
@@ -77,8 +79,6 @@ def pset_for(primitives: PrimitivesLike) -> PrimitiveSet:
     if not isinstance(primitives, str | os.PathLike | Primitives):
         raise GpgammonError(f"primitives must be a set's name, a Path or a Primitives, not {quoted(primitives)}")
     if is_set_file(primitives):
-        from gpgammon.gp.text.reading import read_set  # It reads players too, and so needs this module.
-
         return read_set(read_text(as_path(primitives, "a file of features"), _MAX_SET_BYTES), str(primitives))
     return pset_named(primitives if isinstance(primitives, str) else load_primitives(primitives))
 
@@ -139,6 +139,64 @@ def known_psets() -> Iterator[PrimitiveSet]:
     """The sets that a player may be written in, the user's latest first."""
     yield from reversed(_loaded.values())
     yield from map(_built_in, BUILT_IN)
+
+
+def read_set(text: str, source: str, fingerprints: Fingerprints | None = None) -> PrimitiveSet:
+    """A set as data: features, and perhaps `(primitives NAME)`. A player's file will do, and its trees are not read."""
+    pset = parts_and_set(Text(text, source), (), fingerprints)[1]
+    if not pset.features:
+        raise GpgammonError(f"{source} has no (feature NAME EXPRESSION), so it adds nothing to a primitive set")
+    return pset
+
+
+def parts_and_set(
+    reader: Text, needed: Sequence[Phase], run_fingerprints: Fingerprints | None = None
+) -> tuple[dict[str, Form], PrimitiveSet]:
+    """A Lisp file's other forms by their heads, and the set that it is written in, with its features."""
+    parts: dict[str, Form] = {}
+    fingerprints, features = None, []
+    for form in reader.forms():
+        name = form.head.lower()
+        if name == "feature" and form.items:
+            features.append(form)
+            continue
+        if name == "fingerprints" and fingerprints is None:
+            if stray := [entry for entry in form.items[1:] if len(entry.items) != 2]:
+                reader.fail(stray[0], 'expected a fingerprint, such as (Home-Points "0123456789ab")')
+            fingerprints = {entry.head: entry.items[1].word.strip('"') for entry in form.items[1:]}
+            continue
+        if not form.items or name not in (*PHASES, "primitives"):
+            wanted = "(contact TREE) or (race TREE)" if needed else "(feature NAME EXPRESSION)"
+            reader.fail(form, f"expected {wanted}, found {quoted(form.head or '(')}")
+        if name in parts:
+            reader.fail(form, f"({name} ...) is given twice")
+        if len(form.items) != 2 and not any(item.head.lower() == "stage" for item in form.items):
+            reader.fail(form, f"({name} ...) takes one argument, but has {len(form.items) - 1}")
+        parts[name] = form
+    try:
+        if missing := [phase for phase in needed if phase not in parts]:
+            raise GpgammonError(f"there is no ({missing[0]} TREE); a player needs a contact tree and a race tree")
+        if "primitives" in parts:
+            pset = pset_named(parts["primitives"].items[1].word.strip('"'), run_fingerprints or fingerprints)
+        else:
+            pset = _likeliest_pset(list(parts.values()), features)
+    except GpgammonError as error:
+        raise GpgammonError(f"{reader.source}: {error}") from None
+    return parts, pset.with_features(read_features(reader, features, pset.expressions)) if features else pset
+
+
+def _likeliest_pset(forms: Sequence[Form], features: Sequence[Form]) -> PrimitiveSet:
+    """The first set that knows every name, or else the one that knows most."""
+
+    def words(form: Form) -> Iterator[str]:
+        yield form.word.lower()
+        for item in form.items:
+            yield from words(item)
+
+    own = {item.word.lower() for feature in features for item in feature.items[1:2]}
+    used = {word for form in (*forms, *features) for word in words(form)} - own
+    psets = [pset_named("board")] * bool(features) + list(known_psets())
+    return max(psets, key=lambda pset: len(used & pset.by_name.keys()))
 
 
 def _register(pset: PrimitiveSet) -> PrimitiveSet:

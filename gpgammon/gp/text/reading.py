@@ -2,15 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
 
 from gpgammon.engine import MAX_NODES
 from gpgammon.errors import GpgammonError, quoted, suggest
-from gpgammon.gp.features.reading import read_features
 from gpgammon.gp.nodes import LOCATIONS, MAX_DEPTH, PHASES, Boolean, Float, Node, Phase
-from gpgammon.gp.primitives.fingerprints import Fingerprints
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.sets import known_psets, pset_named
+from gpgammon.gp.sets import known_psets, parts_and_set
 from gpgammon.gp.stages import (
     MAX_CONDITION_NODES,
     MAX_STAGES,
@@ -32,56 +29,13 @@ def read_stages(text: str, source: str) -> list[Stage]:
     In the place of either tree there may be stages. Any number of `(feature NAME EXPRESSION)` may stand beside them.
     """
     reader = _Reader(text, source)
-    parts, pset = _parts_and_set(reader, PHASES)
+    parts, pset = parts_and_set(reader, PHASES)
     stages = [stage for phase in PHASES for stage in reader.stages(parts[phase].items[1:], pset, phase)]
     try:
         check_stages(stages)
     except GpgammonError as error:
         raise GpgammonError(f"{source}: {error}") from None
     return stages
-
-
-def read_set(text: str, source: str, fingerprints: Fingerprints | None = None) -> PrimitiveSet:
-    """A set as data: features, and perhaps `(primitives NAME)`. A player's file will do, and its trees are not read."""
-    pset = _parts_and_set(_Reader(text, source), (), fingerprints)[1]
-    if not pset.features:
-        raise GpgammonError(f"{source} has no (feature NAME EXPRESSION), so it adds nothing to a primitive set")
-    return pset
-
-
-def _parts_and_set(
-    reader: Text, needed: Sequence[Phase], run_fingerprints: Fingerprints | None = None
-) -> tuple[dict[str, Form], PrimitiveSet]:
-    parts: dict[str, Form] = {}
-    fingerprints, features = None, []
-    for form in reader.forms():
-        name = form.head.lower()
-        if name == "feature" and form.items:
-            features.append(form)
-            continue
-        if name == "fingerprints" and fingerprints is None:
-            if stray := [entry for entry in form.items[1:] if len(entry.items) != 2]:
-                reader.fail(stray[0], 'expected a fingerprint, such as (Home-Points "0123456789ab")')
-            fingerprints = {entry.head: entry.items[1].word.strip('"') for entry in form.items[1:]}
-            continue
-        if not form.items or name not in (*PHASES, "primitives"):
-            wanted = "(contact TREE) or (race TREE)" if needed else "(feature NAME EXPRESSION)"
-            reader.fail(form, f"expected {wanted}, found {quoted(form.head or '(')}")
-        if name in parts:
-            reader.fail(form, f"({name} ...) is given twice")
-        if len(form.items) != 2 and not any(item.head.lower() == "stage" for item in form.items):
-            reader.fail(form, f"({name} ...) takes one argument, but has {len(form.items) - 1}")
-        parts[name] = form
-    try:
-        if missing := [phase for phase in needed if phase not in parts]:
-            raise GpgammonError(f"there is no ({missing[0]} TREE); a player needs a contact tree and a race tree")
-        if "primitives" in parts:
-            pset = pset_named(parts["primitives"].items[1].word.strip('"'), run_fingerprints or fingerprints)
-        else:
-            pset = _likeliest_pset(list(parts.values()), features)
-    except GpgammonError as error:
-        raise GpgammonError(f"{reader.source}: {error}") from None
-    return parts, pset.with_features(read_features(reader, features, pset.expressions)) if features else pset
 
 
 def read_tree(text: str, pset: PrimitiveSet, phase: Phase, source: str, returns: type = Float) -> Tree:
@@ -114,20 +68,6 @@ def _is_stage(form: Form, pset: PrimitiveSet) -> bool:
     """A user's set may have a primitive of that name."""
     has_condition = any(item.head.lower() in {"when", "otherwise"} - pset.by_name.keys() for item in form.items)
     return form.head.lower() == "stage" and (has_condition or "stage" not in pset.by_name)
-
-
-def _likeliest_pset(forms: Sequence[Form], features: Sequence[Form]) -> PrimitiveSet:
-    """The first set that knows every name, or else the one that knows most."""
-
-    def words(form: Form) -> Iterator[str]:
-        yield form.word.lower()
-        for item in form.items:
-            yield from words(item)
-
-    own = {item.word.lower() for feature in features for item in feature.items[1:2]}
-    used = {word for form in (*forms, *features) for word in words(form)} - own
-    psets = [pset_named("board")] * bool(features) + list(known_psets())
-    return max(psets, key=lambda pset: len(used & pset.by_name.keys()))
 
 
 class _Reader(Text):
