@@ -14,6 +14,7 @@ from gpgammon.analysis.explaining.descriptions import Checkers
 from gpgammon.analysis.explaining.evidence import measure_evidence, shipped_evidence
 from gpgammon.analysis.explaining.facts import FACTS, KINDS, compared, facts_for, kinds_of
 from gpgammon.analysis.explaining.hints import own_plays
+from gpgammon.analysis.explaining.next_roll import forced_blots
 from gpgammon.engine import to_counts
 from gpgammon.gp.text.units import with_count
 from gpgammon.position import board_of
@@ -40,7 +41,9 @@ def judge_named(name):
 def check(why, before, plays):
     """Reads every line back, and says what sort of answer they are. `plays` is by notation."""
     start, (better, worse) = (before.player, before.enemy), (plays[why.play], plays[why.against])
-    gap = chances(worse.position).points - chances(better.position).points
+    # The first line names the judge of a close pair, and any other has had a look at the next roll.
+    judge = "td-large" if "td-large puts" in why.lines[0] else "td-large:1"
+    gap = chances(worse.position, judge).points - chances(better.position, judge).points
     first, *rest = why.lines
     if re.fullmatch("The plays are level: .* scores them the same", first):
         assert (why.gap, rest) == (0, [])
@@ -53,6 +56,9 @@ def check(why, before, plays):
         return "close"
     if gap < 0:
         better, worse = worse, better
+    if found := re.fullmatch(r"No simple count shows why .* puts (.*) (\S+) points ahead", first):
+        assert (found[1], float(found[2])) == (better.notation, pytest.approx(abs(gap), abs=6e-4))
+    elif gap < 0:
         assert first.startswith(f"{better.notation} is better, says ")
         first = first.split(". It ", 1)[1]
     assert abs(gap) >= 0.0099 and len(rest) <= 2 and not first.startswith("But")
@@ -66,9 +72,9 @@ def check(why, before, plays):
             assert (own > other) == ("more" in found[1]) and not (found[2] and odds[0].win < odds[1].win)
         elif line.startswith(f"But {worse.notation} "):
             check_reason(line.removeprefix(f"But {worse.notation} "), start, sides(worse), sides(better))
-        elif line.lower() != "has no simple count in its favour":
+        elif not line.startswith("No simple count"):
             check_reason(line, start, sides(better), sides(worse))
-    return "no count" if "no simple count" in first else "reason"
+    return "no count" if "No simple count" in first else "reason"
 
 
 @pytest.mark.parametrize("name", ["td-large", "gp-chances", "gp-paper"])
@@ -137,11 +143,11 @@ def test_the_reader_catches_a_false_line():
     [
         ("c5zBQGDfLQAAAA", "63", "gp-best", "^Takes two off", "block"),
         ("/+4BAAC23QwAQQ", "51", "td-large", "^The plays are close for saving the gammon", r"block|-point"),
-        ("3TYAAPjeAwABAg", "62", "gp-best", "bar/17 does more to save the gammon$", r"block|-point"),
+        ("3TYAAPjeAwABAg", "62", "gp-best", "^The plays are close for saving the gammon", r"block|-point"),
         ("c24GCAw7twEjAA", "63", "td-large", r"\. 16/10 13/10 makes the 10-point", "But"),
-        ("rD2UQDB2LwAAAA", "21", "td-large", "5/2 is safer next turn: 0 of .* a blot, against 13", "[Ww]ins more"),
-        ("4POMASSwM3LAMA", "52", "gp-best", "13/6 keeps the anchor", "rolls hit|shots"),
-        ("27YDAAbD7TYgAA", "11", "gp-best", "^Has no simple count in its favour", "spare"),
+        ("rD2UQDB2LwAAAA", "21", "td-large", "5/2 is safer next turn", "5/3 4/3|[Ww]ins more"),
+        ("4POMASSwM3LAMA", "52", "gp-best", "^The plays are close|^Steps up", "rolls hit|shots"),
+        ("27YDAAbD7TYgAA", "11", "gp-best", "^The plays are close", "spare"),
         ("XGID=-a-B--E-B-a-dDB--b-bcb----:0:0:1:63:0:0:0:0:10", None, "neat", "^The plays are level", "\n|hits"),
     ],
 )
@@ -161,10 +167,24 @@ def test_an_opening_roll_that_makes_a_point_is_told_so_first_by_any_player(dice,
         assert explain(OPENING, dice, name, play=play).lines[0].startswith(f"Makes the {point}-point: ")
 
 
+def test_a_spare_that_goes_deeper_is_not_kept_in_play():
+    assert "in play" not in str(explain("/z4AAAyd2zYAAA", "41", "gp-staged", play="8/4 2/1", against="8/7 8/4"))
+
+
+def test_blots_come_before_the_point_that_is_broken_to_leave_them():
+    why = explain("jLdtAEDnbQMABQ", "53", "td-large", play="6/3 6/1", against="6/1 4/1")
+    assert why.lines[0].startswith("Plays safe, with no blot on the 6- and 4-points: 0 of 36")
+
+
+def test_what_the_next_roll_leaves_is_counted():
+    after = {play.notation: board_of(play.position.swapped()) for play in hint("rD2UQDB2LwAAAA", "21")}
+    assert forced_blots(np.array([after["5/2"], after["5/3 4/3"]])).tolist() == [0, 13]
+
+
 def test_a_bad_choice_gets_no_virtue():
     why = explain(OPENING, "31", "(contact Hit-Chance) (race 0)", play="24/23 13/10", against="8/5 6/5")
     assert why.gap > 0
-    assert why.lines[0] == "8/5 6/5 is better, says td-large. It makes the 5-point: 2 home points, against 1"
+    assert why.lines[0] == "8/5 6/5 is better, says td-large:1. It makes the 5-point: 2 home points, against 1"
 
 
 @pytest.mark.parametrize("enemy", [{6: 3}, {25: 1, 6: 14}, {23: 2, 6: 13}])

@@ -136,7 +136,7 @@ FACTS: dict[str, tuple[Fact, ...]] = {
     ),
     "spares": (
         Fact("buried", "My-Buried", FEWER, "{} checker(s) on the points 1 and 2", "buries fewer checkers", "Coming-In"),
-        Fact("dead spares", "My-Dead", FEWER, "{} spare(s) on the points 1 to 3", "keeps spares in play", "Coming-In"),
+        Fact("dead spares", "My-Dead", FEWER, "{} spare(s) on the points 1 to 3", does.sparing, "Coming-In"),
         _minor("stacks", "My-Stacked", FEWER, "{} checker(s) above the third on a point", does.unstacking, "Coming-In"),
         Fact("home blots", "My-Home-Blots", FEWER, "{} blot(s) at home", "keeps a tidier board", "Home-Is-Safe"),
     ),

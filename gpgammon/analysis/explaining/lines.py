@@ -12,7 +12,7 @@ from gpgammon.analysis.explaining.descriptions import Checkers
 from gpgammon.analysis.explaining.evidence import LOSE_GAMMON, shipped_evidence
 from gpgammon.analysis.explaining.facts import KINDS, compared, facts_for, kinds_of
 from gpgammon.analysis.explaining.hints import Play
-from gpgammon.cube.reports import DATABASE, is_default_judge, reported_chances, uses_database
+from gpgammon.cube.reports import DATABASE, reported_chances, uses_database
 from gpgammon.engine import swap_sides, to_counts
 from gpgammon.gp.text.units import with_count
 from gpgammon.players.chance_arrays import for_other_side, points_of
@@ -25,12 +25,14 @@ from gpgammon.players.player import Player
 from gpgammon.position import Position, board_of
 
 _LEVEL = 0.0005  # a gap that prints as 0.000
-# Players name what a play does before what follows from it, so a subject's worth is multiplied by this to pick the
-# lead. What is below 1 is given up so often that it needs no concession.
-_PRIORITY = {"hitting": 4, "bearing off": 4, "points": 1.5, "back checkers": 1.2, "spares": 0.5, "building": 0.5}
+# Players name what a play does before what follows from it, so a reason's worth is multiplied by this to pick the lead.
+# It goes by the subject, or else by the first word of the description.
+_DEEDS = {"hits": 4, "takes": 4, "makes": 1.5}
+_PRIORITY = _DEEDS | {"plays": 1.5, "keeps": 0.7, "back checkers": 1.2, "spares": 0.5, "building": 0.5}
 # A reason must be worth this share of the gap to be told, and a second one or a concession this share of the first.
 _SHARE_OF_GAP, _SHARE_OF_FIRST = 0.06, 0.4
-_NO_COUNT = "has no simple count in its favour"
+# Between close plays a slight count points the wrong way too often, so only a deed is named, or what is worth this.
+_WEIGHTY = 0.04
 _OUTCOMES = (
     "wins more games",
     "wins more gammons",
@@ -46,61 +48,82 @@ class _Reason(NamedTuple):
     description: str
     counts: str
 
+    @property
+    def is_worth_naming(self) -> bool:
+        return self.worth >= _WEIGHTY or self.description.split()[0] in _DEEDS
+
     def __str__(self) -> str:
         return f"{self.description}: {self.counts}"
+
+
+class _View(NamedTuple):
+    """One judge's chances for the mover after each of the two plays."""
+
+    judge: str
+    chances: np.ndarray
+
+    @classmethod
+    def of(cls, player: Player, boards: np.ndarray) -> "_View":
+        name = DATABASE if uses_database(player, boards).all() else player.name
+        return cls(name, for_other_side(reported_chances(player, swap_sides(boards))))
+
+    @property
+    def gap(self) -> float:
+        return float(np.subtract(*points_of(self.chances)))
+
+    @property
+    def outcome(self) -> str:
+        """The one of the better play's five chances that accounts for most of the gap."""
+        better, worse = self.chances if self.gap > 0 else self.chances[::-1]
+        most = int(np.argmax((better - worse) * OUTPUT_WORTH))
+        price = ", though fewer games" if better[0] <= worse[0] - 0.005 else ""
+        return f"{_OUTCOMES[most]}{price}, says {self.judge}: {better[most]:.1%}, against {worse[most]:.1%}"
 
 
 def lines_for(player: Player, position: Position, play: Play, against: Play) -> list[str]:
     own_gap = play.score - against.score
     if not knows_chances(player) and abs(own_gap) <= (_LEVEL if isinstance(player, NeuralPlayer) else 0):
         return [f"The plays are level: {player.name} scores them the same"]
-    referee = player if isinstance(player, LookaheadPlayer) or is_default_judge(player) else load_player(DEFAULT_JUDGE)
     boards = np.array([board_of(each.position.swapped()) for each in (play, against)])
-    name = DATABASE if uses_database(referee, boards).all() else referee.name
-    chances = _chances_after(referee, boards)
-    kind, gap = str(kinds_of(boards[:, None], chances[:, LOSE_GAMMON, None])[0]), np.subtract(*points_of(chances))
-    if abs(gap) < _LEVEL:
-        return [f"The plays are level: {name} puts 0.000 points between them"]
+    kind, view = _refereed(player, boards)
+    gap, close = abs(view.gap), KINDS[kind].close
     notations, reasons = [play.notation, against.notation], _reasons(kind, board_of(position), boards)
-    if abs(gap) < KINDS[kind].close:
-        apart = [f"{text} {own[0].description}" for text, own in zip(notations, reasons, strict=True) if own]
-        aim = " for saving the gammon" * (kind == "saving the gammon")
-        verdict = f"The plays are close{aim}: {name} puts {abs(gap):.3f} points between them"
-        return [". ".join(filter(None, (verdict, ", and ".join(apart))))]
+    if gap < close:
+        verdict = "level" if gap < _LEVEL else "close" + " for saving the gammon" * (kind == "saving the gammon")
+        weighty = ([each for each in own if each.is_worth_naming] for own in reasons)
+        apart = ", and ".join(
+            f"{text} {own[0].description}" for text, own in zip(notations, weighty, strict=True) if own
+        )
+        line = f"The plays are {verdict}: {view.judge} puts {gap:.3f} points between them"
+        return [f"{line}. {apart}" if apart and gap >= _LEVEL else line]
 
-    is_players_view = knows_chances(player) and gap * own_gap > 0 and abs(own_gap) >= KINDS[kind].close / 2
-    if is_players_view and player is not referee and name != DATABASE:
-        chances, name = _chances_after(player, boards), player.name
-    order = 1 if gap > 0 else -1
-    better, worse = notations[::order]
-    first, *rest = _case(*reasons[::order], abs(gap), worse, _outcome(*chances[::order], name))
-    if gap < 0:
-        first = f"{better} is better, says {name}. It {first}"
-    return [line if line.startswith(better) else line[0].upper() + line[1:] for line in (first, *rest)]
-
-
-def _chances_after(player: Player, boards: np.ndarray) -> np.ndarray:
-    return for_other_side(reported_chances(player, swap_sides(boards)))
-
-
-def _case(pros: list[_Reason], cons: list[_Reason], gap: float, other: str, outcome: str) -> list[str]:
-    """What speaks for the better play comes first. Each line has that play as its subject, but for a concession."""
+    order = 1 if view.gap > 0 else -1
+    (better, worse), (pros, cons) = notations[::order], reasons[::order]
     pros = [each for each in pros if each.worth * each.priority >= _SHARE_OF_GAP * min(gap, 0.2)]
     least = _SHARE_OF_FIRST * (pros[0].worth if pros else gap)
-    cons = [each for each in cons if each.worth >= least and each.priority >= 1]
-    concession = [f"but {other} {each}" for each in cons[:1]]
+    # Spares and builders are given up so often that this needs no concession.
+    concession = [f"But {worse} {each}" for each in cons if each.worth >= least and each.priority > 0.5][:1]
     if not pros:
-        return [_NO_COUNT, *concession] if concession else [f"{_NO_COUNT}, yet {outcome}"]
-    second = [str(each) for each in pros[1:] if each.worth >= least]
-    return [str(pros[0]), *second[:1], outcome, *concession][:3]
+        return [f"No simple count shows why {view.judge} puts {better} {gap:.3f} points ahead", *concession]
+    is_own_view = knows_chances(player) and own_gap * order >= close / 2 and view.judge != DATABASE
+    outcome = (_View.of(player, boards) if is_own_view and view.judge != player.name else view).outcome
+    second = [str(each) for each in pros[1:] if each.worth >= least][:1]
+    first, *rest = (line[0].upper() + line[1:] for line in (str(pros[0]), *second, outcome, *concession))
+    return [first if order > 0 else f"{better} is better, says {view.judge}. It {pros[0]}", *rest[:2]]
 
 
-def _outcome(better: np.ndarray, worse: np.ndarray, judge: str) -> str:
-    """The one of the five chances that accounts for most of the gap."""
-    gains = (better - worse) * OUTPUT_WORTH
-    most = int(gains.argmax())
-    price = ", though fewer games" if better[0] <= worse[0] - 0.005 else ""
-    return f"{_OUTCOMES[most]}{price}, says {judge}: {better[most]:.1%}, against {worse[most]:.1%}"
+def _refereed(player: Player, boards: np.ndarray) -> tuple[str, _View]:
+    """The kind of position, and the view that decides.
+
+    The default judge looks a roll ahead. Where it finds the plays close at first sight, and the mean of its two gaps
+    is close too, that first view stands.
+    """
+    first = _View.of(player if isinstance(player, LookaheadPlayer) else load_player(DEFAULT_JUDGE), boards)
+    kind = str(kinds_of(boards[:, None], first.chances[:, LOSE_GAMMON, None])[0])
+    if isinstance(player, LookaheadPlayer):
+        return kind, first
+    second = _View.of(load_player(f"{DEFAULT_JUDGE}:1"), boards)
+    return kind, first if max(abs(first.gap), abs(first.gap + second.gap) / 2) < KINDS[kind].close else second
 
 
 def _reasons(kind: str, before: np.ndarray, boards: np.ndarray) -> list[list[_Reason]]:
@@ -117,11 +140,8 @@ def _reasons(kind: str, before: np.ndarray, boards: np.ndarray) -> list[list[_Re
             words = fact.description if isinstance(fact.description, str) else fact.description(start, *after[::order])
             own, other = (f"{count:g}" for count in both[::order])
             if words:
-                found[subject] = _Reason(
-                    abs(worths[subject]),
-                    _PRIORITY.get(subject, 1),
-                    words,
-                    f"{with_count(fact.phrase, own)}, against {other}",
-                )
+                priority = _PRIORITY.get(subject) or _PRIORITY.get(words.split()[0], 1)
+                counted = f"{with_count(fact.phrase, own)}, against {other}"
+                found[subject] = _Reason(abs(worths[subject]), priority, words, counted)
     ranked = sorted(found, key=lambda subject: -found[subject].worth * found[subject].priority)
     return [[found[subject] for subject in ranked if worths[subject] * side > 0] for side in (1, -1)]
