@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 import reference
-from reference_reasons import check_counts, check_description, check_reason
+from reference_reasons import check_counts, check_description, check_reason, shots
 from samples import ROOT, position
 from self_play import own_decisions
 
@@ -107,7 +107,7 @@ def test_every_fact_counts_what_its_words_say():
         for (_, fact), counts, edges in zip(facts_for(kind), *compared(kind, pairs[:, rows]), strict=True):
             # Plain Python takes too long to bear off a full board.
             is_quick = [fact.name != "rolls to get off" or reference.pips(met[row][1].player) < 16 for row in rows]
-            for index in np.flatnonzero(edges * is_quick)[: 2 if callable(fact.count) else 8]:
+            for index in np.flatnonzero(edges * is_quick)[: 2 if callable(fact.counter) else 8]:
                 order = [0, 1, 2] if edges[index] > 0 else [0, 2, 1]
                 three = [(met[rows[index]][n].player, met[rows[index]][n].enemy) for n in order]
                 own, other = (f"{counts[n - 1, index]:g}" for n in order[1:])
@@ -157,8 +157,12 @@ def test_positions_in_which_the_reason_is_easily_missed(board, dice, player, wan
 
 
 def test_hits_in_the_enemys_weak_board_are_not_counted_as_shots():
-    why = explain("4POMASSwM3LAMA", "52", "td-large", play="24/22 11/6", against="13/8 13/11")
-    assert "rolls hit outside the enemy's home" in str(why) and "rolls hit," not in str(why), why
+    plays = {play.notation: play for play in hint("4POMASSwM3LAMA", "52")}
+    split, quiet = plays["24/22 13/8"], plays["13/6"]
+    assert shots(*sides(split)) > shots(*sides(quiet)) == shots(*sides(split), 18) > 0
+    edges = compared("open play", np.array([[board_of(each.position.swapped())] for each in (split, quiet)]))[1]
+    by_name = {fact.name: edge for (_, fact), (edge,) in zip(facts_for("open play"), edges, strict=True)}
+    assert by_name["shots"] == by_name["dear shots"] == 0
 
 
 @pytest.mark.parametrize(("dice", "play", "point"), [("31", "8/5 6/5", 5), ("42", "8/4 6/4", 4), ("61", "13/7 8/7", 7)])

@@ -38,7 +38,7 @@ KINDS = {
 
 class Fact(NamedTuple):
     name: str
-    count: str | Callable[[np.ndarray], np.ndarray]
+    counter: str | Callable[[np.ndarray], np.ndarray]
     better: int
     phrase: str  # with {} for the count
     description: str | does.Description  # what the play with the better count does
@@ -259,9 +259,9 @@ def compared(kind: str, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     counts, edges = np.zeros((len(facts), *pairs.shape[:2])), []
     for fact, count in zip(facts, counts, strict=True):
         stake = (are_alike | (not fact.is_minor)) * (values_of(fact.stake, boards).min(axis=0) if fact.stake else 1)
-        if isinstance(fact.count, str):
-            count[:] = values_of(fact.count, boards)
+        if isinstance(fact.counter, str):
+            count[:] = values_of(fact.counter, boards)
         elif stake.any():
-            count[:, stake > 0] = fact.count(np.concatenate(pairs[:, stake > 0])).reshape(2, -1)
+            count[:, stake > 0] = fact.counter(np.concatenate(pairs[:, stake > 0])).reshape(2, -1)
         edges.append(fact.better * (count[0] - count[1]) * stake)
     return counts, np.array(edges)

@@ -28,7 +28,7 @@ _LEVEL = 0.0005  # a gap that prints as 0.000
 # Players name what a play does before what follows from it, so a reason's worth is multiplied by this to pick the lead.
 # It goes by the subject, or else by the first word of the description.
 _DEEDS = {"hits": 4, "takes": 4, "makes": 1.5}
-_PRIORITY = _DEEDS | {"plays": 1.5, "keeps": 0.7, "back checkers": 1.2, "spares": 0.5, "building": 0.5}
+_PRIORITY = _DEEDS | {"plays": 2, "keeps": 0.7, "back checkers": 1.2, "spares": 0.5, "building": 0.5}
 # A reason must be worth this share of the gap to be told, and a second one or a concession this share of the first.
 _SHARE_OF_GAP, _SHARE_OF_FIRST = 0.06, 0.4
 # Between close plays a slight count points the wrong way too often, so only a deed is named, or what is worth this.

@@ -24,7 +24,7 @@ from gpgammon.players.bearoff import HOME_POINTS, MAX_ROLLS, rolls_needed
 
 _BOARDS_AT_ONCE = 64
 # It gets the roller and the other side after each play, and the other side before it.
-_Test = Callable[[Side, Side, Side], np.ndarray]
+_Test = Callable[[Side, Side, Side], np.ndarray | bool]
 
 
 def _rolls_that_can(boards: np.ndarray, test: _Test) -> np.ndarray:
@@ -59,16 +59,16 @@ def attacks(boards: np.ndarray) -> np.ndarray:
 def forced_blots(boards: np.ndarray) -> np.ndarray:
     """The mover's own rolls that must leave a blot in front of the enemy, if the enemy stays where it is."""
 
-    def is_safe(mover: Side, enemy: Side, _was: Side) -> np.ndarray:
+    def is_safe(mover: Side, enemy: Side, _was: Side) -> bool:
         places = mirror(occupied(enemy))
-        return np.asarray(blots(mover) & -(places & -places) == 0)
+        return blots(mover) & -(places & -places) == 0
 
     return 36 - _rolls_that_can(boards, is_safe)
 
 
 def first_off(boards: np.ndarray) -> np.ndarray:
     """The mover's own rolls after which it has a checker off."""
-    return _rolls_that_can(boards, lambda mover, *_: np.asarray(checkers(mover, OFF) > 0))
+    return _rolls_that_can(boards, lambda mover, *_: checkers(mover, OFF) > 0)
 
 
 def mean_rolls(boards: np.ndarray) -> np.ndarray:
