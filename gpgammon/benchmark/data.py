@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-import gpgammon
+from gpgammon.analysis.reviewing.review import review
 from gpgammon.benchmark.timing import Measure, alone, compared, growth
 from gpgammon.engine import Arena, is_race, is_won
+from gpgammon.experiment.fitting import fit
 from gpgammon.exports.review import review_html
 from gpgammon.interop.match_file import match_file
 from gpgammon.players.decisions import logged, self_play
@@ -48,7 +49,7 @@ def review_speed(turns: int) -> Iterator[Measure]:
 def _fit(folder: str, rows: str, copies: int) -> int:
     table = Path(folder, "table.csv")
     table.write_text("position,value\n" + rows * copies, encoding="utf-8")
-    gpgammon.fit(table, out=Path(folder, "run"))
+    fit(table, out=Path(folder, "run"))
     return rows.count("\n") * copies
 
 
@@ -56,7 +57,7 @@ def _review(folder: str, texts: list[str], matches: int) -> int:
     """A second copy of a match would count once, so each has a player of its own."""
     for number in range(matches):
         Path(folder, f"{number}.mat").write_text(texts[number % len(texts)].replace("gp-500", f"player-{number}"))
-    review = gpgammon.review(folder, "td-terminals")
-    Path(folder, "review.json").write_text(json.dumps(review.to_dict()))
-    Path(folder, "review.html").write_text(review_html(review), encoding="utf-8")
-    return sum(side.decisions for side in review.sides)
+    found = review(folder, "td-terminals")
+    Path(folder, "review.json").write_text(json.dumps(found.to_dict()))
+    Path(folder, "review.html").write_text(review_html(found), encoding="utf-8")
+    return sum(side.decisions for side in found.sides)

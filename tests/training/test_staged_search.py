@@ -65,7 +65,7 @@ def test_the_playbook_preset_keeps_its_limits_whatever_the_workers_and_breaks():
         for weight, names in stage.terms:
             assert weight == round(weight) and 1 <= abs(weight) <= 99 and len(names) <= 2
             assert all(counts.by_name[name.lower()].cost <= 3 and "Last" not in name for name in names)
-    assert run.champion.learned_from == "self-play only"
+    assert run.champion.learned_from == "taught by td-terminals (self-play)"
 
 
 def test_barred_and_dear_terminals_are_left_out():
