@@ -102,11 +102,6 @@ def copy_origin(original: Player, player: Player) -> None:
     player.learned_from, player.lineage = original.learned_from, original.lineage
 
 
-def player_at(player: Player, position: Position) -> Player:
-    """For a staged player, a plain one with the tree of the position's stage. Any other is returned as it is."""
-    return player._at(position)
-
-
 def scores_of(
     player: Player, boards: np.ndarray, race: np.ndarray | bool, before: np.ndarray | None = None
 ) -> np.ndarray:
