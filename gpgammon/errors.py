@@ -1,7 +1,10 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and the one logger that warnings go to."""
 
 import difflib
+import logging
 from collections.abc import Iterable
+
+log = logging.getLogger("gpgammon")
 
 
 class GpgammonError(ValueError):

@@ -1,12 +1,11 @@
 """Reading text as people save it, and writing files so that a crash never leaves half of one."""
 
 import codecs
-import logging
 import os
 from contextlib import suppress
 from pathlib import Path
 
-from gpgammon.errors import GpgammonError, quoted
+from gpgammon.errors import GpgammonError, log, quoted
 
 DRAFT = ".gpgammon.part"
 _MARKS = (
@@ -18,8 +17,6 @@ _MARKS = (
 )
 # What word processors and web pages put in place of plain characters.
 _PLAIN = {0xA0: " ", 0x202F: " ", 0x2212: "-", 0x2011: "-", 0x200B: None, 0xFEFF: None, 0x1A: None}
-
-log = logging.getLogger("gpgammon")
 
 
 class FileInUse(GpgammonError):

@@ -12,6 +12,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gpgammon.errors import log
+
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.text import Text
@@ -131,8 +133,8 @@ def prepare(primitives: Sequence[Path] | None = None) -> list[str]:
             complain("Warning: " * (record.levelno > logging.INFO) + record.getMessage())
 
     when_compiling(notice)
-    logging.getLogger("gpgammon").handlers = [Warnings()]
-    logging.getLogger("gpgammon").setLevel(logging.INFO)
+    log.handlers = [Warnings()]
+    log.setLevel(logging.INFO)
     if not primitives:
         return []
     from gpgammon._util.own_code import CodeFile

@@ -13,14 +13,13 @@ from time import monotonic
 from typing import Any, NamedTuple
 from uuid import uuid4
 
-from gpgammon.errors import GpgammonError, describe_error, quoted
+from gpgammon.errors import GpgammonError, describe_error, log, quoted
 from gpgammon.experiment.executors import POLL_SECONDS, Executor, R, T, outcome
 from gpgammon.version import __version__
 
 _CONNECT_SECONDS = 10
 _PATIENCE = 600
 
-log = logging.getLogger("gpgammon")
 _CLIENT_LOG = logging.getLogger("distributed.client")
 
 

@@ -1,6 +1,5 @@
 """Running tasks side by side: what an executor does, and the one for local processes."""
 
-import logging
 import multiprocessing
 import os
 import signal
@@ -14,15 +13,13 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
-from gpgammon.errors import GpgammonError
+from gpgammon.errors import GpgammonError, log
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 POLL_SECONDS = 0.2
 _ATTEMPTS = 5
-
-log = logging.getLogger("gpgammon")
 
 
 class Executor(ABC):

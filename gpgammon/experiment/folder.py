@@ -3,7 +3,6 @@
 import csv
 import errno
 import json
-import logging
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,7 +19,7 @@ from gpgammon._util.files import DRAFT, latest, make_folder, publish, read_text,
 from gpgammon._util.tables import csv_table
 from gpgammon.analysis.strength.front import write_players
 from gpgammon.analysis.studies.curves import Curve
-from gpgammon.errors import GpgammonError, quoted
+from gpgammon.errors import GpgammonError, log, quoted
 from gpgammon.experiment.config import CONFIG, load_settings
 from gpgammon.players.formats import data_to_json
 from gpgammon.players.loading import CHAMPION_FILE, load_player
@@ -41,8 +40,6 @@ _LOCK = ".lock"
 _MAX_TABLE_BYTES = 64 * 2**20
 
 Row = Mapping[str, float]
-
-log = logging.getLogger("gpgammon")
 
 
 def new_folder(out: Path | None, stem: str) -> Path:

@@ -1,6 +1,5 @@
 """A run's spec in its folder: the config, and under `inputs` copies of all that it names."""
 
-import logging
 import shutil
 from itertools import count
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from gpgammon._util.files import make_folder, write_atomically
 from gpgammon._util.own_code import CodeFile
 from gpgammon._util.schema import Schema
-from gpgammon.errors import GpgammonError
+from gpgammon.errors import GpgammonError, log
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.config import CONFIG, to_toml
 from gpgammon.experiment.spec import INPUTS_FOLDER, RunSpec, has_no_file
@@ -16,8 +15,6 @@ from gpgammon.gp.primitives.fingerprints import fingerprints_of
 from gpgammon.players.formats import to_json
 
 _FINGERPRINTS = f"{INPUTS_FOLDER}/fingerprints.json"
-
-log = logging.getLogger("gpgammon")
 
 
 class _Record(Schema):

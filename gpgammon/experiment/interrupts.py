@@ -1,13 +1,12 @@
 """Ctrl-C and SIGTERM ask a run to stop where it can be saved."""
 
-import logging
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-log = logging.getLogger("gpgammon")
+from gpgammon.errors import log
 
 
 class Stop(BaseException):

@@ -1,7 +1,6 @@
 """Sweeps: a grid of settings, times seeds. Each whole run is one task."""
 
 import json
-import logging
 import os
 import re
 import signal
@@ -15,7 +14,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from gpgammon._util.files import as_path, make_folder, write_atomically
-from gpgammon.errors import GpgammonError, describe_error, quoted
+from gpgammon.errors import GpgammonError, describe_error, log, quoted
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.archipelago import LocalArchipelago
 from gpgammon.experiment.checkpoints import Checkpoint
@@ -34,8 +33,6 @@ from gpgammon.players.player import Player
 MAX_SETTINGS = 64
 # The key that stands for the preset or the config itself.
 _PRESET = "preset"
-
-log = logging.getLogger("gpgammon")
 
 
 def sweep(

@@ -1,12 +1,11 @@
 """GNU Backgammon's external-player protocol."""
 
-import logging
 import socket
 import socketserver
 from contextlib import suppress
 
 from gpgammon.cube.rules import CubeRule, NeverDoubles
-from gpgammon.errors import GpgammonError
+from gpgammon.errors import GpgammonError, log
 from gpgammon.interop.fibs import read_board_line
 from gpgammon.interop.notation import write_moves
 from gpgammon.interop.steps import moves_by_play
@@ -14,8 +13,6 @@ from gpgammon.players.player import Player
 
 MAX_LINE_BYTES = 4096
 _NO_CUBE = NeverDoubles()
-
-log = logging.getLogger("gpgammon")
 
 
 def answer(player: Player, line: str, rule: CubeRule = _NO_CUBE, has_doubled: bool = False) -> str:

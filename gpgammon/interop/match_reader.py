@@ -1,13 +1,12 @@
 """Reading match files, and folders of them."""
 
-import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from gpgammon._util.files import as_path, decoded, plain_text, read_bytes, unicode_encoding
-from gpgammon.errors import GpgammonError, quoted
+from gpgammon.errors import GpgammonError, log, quoted
 from gpgammon.interop.match_layout import split_match
 from gpgammon.interop.match_record import Match
 from gpgammon.interop.match_replay import replayed
@@ -17,8 +16,6 @@ MATCH_SUFFIXES = (".mat", ".txt")
 _XG_ADVICE = (
     "in eXtreme Gammon's own format. Export the match from that program as a text file (Jellyfish .mat or .txt)"
 )
-
-log = logging.getLogger("gpgammon")
 
 
 def read_match(path: str | os.PathLike[str], encoding: str | None = None) -> Match:
