@@ -12,7 +12,9 @@ from gpgammon._util.outputs import PICTURE, PICTURE_MARK, check_output
 from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure as Figure
+else:
+    Figure = "Figure"  # for annotations, since matplotlib is imported only to draw
 
 PICTURE_TYPES = ("png", "svg", "pdf")
 _STYLE: dict[Any, Any] = {
@@ -34,7 +36,7 @@ def check_picture_path(path: Path | None) -> None:
 
 
 @contextmanager
-def picture(width: float, height: float, dpi: float = 110) -> Iterator["Figure"]:
+def picture(width: float, height: float, dpi: float = 110) -> Iterator[Figure]:
     """A figure of that many inches, to draw on within the block. It needs no display."""
     # Imported here because it takes half a second, which most commands need not wait for.
     import matplotlib
@@ -47,7 +49,7 @@ def picture(width: float, height: float, dpi: float = 110) -> Iterator["Figure"]
         yield figure
 
 
-def rendered(figure: "Figure", kind: str) -> bytes:
+def rendered(figure: Figure, kind: str) -> bytes:
     import matplotlib
 
     content = io.BytesIO()
@@ -56,7 +58,7 @@ def rendered(figure: "Figure", kind: str) -> bytes:
     return content.getvalue()
 
 
-def save_picture(figure: "Figure", path: Path) -> None:
+def save_picture(figure: Figure, path: Path) -> None:
     write_atomically(path, rendered(figure, path.suffix[1:].lower()))
 
 

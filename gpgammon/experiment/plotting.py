@@ -3,10 +3,11 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gpgammon._util.arguments import chosen
 from gpgammon._util.files import as_path
+from gpgammon.analysis.figures import Figure
 from gpgammon.analysis.inspecting.board_map import draw_board_map
 from gpgammon.analysis.inspecting.inspection import Inspection
 from gpgammon.analysis.strength.front import Front, draw_front
@@ -20,11 +21,8 @@ from gpgammon.exports.graphs import draw_stages
 from gpgammon.players.player import Player
 from gpgammon.players.trees import as_tree, stages_of
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-def plot(*things: Any, x: str = "games", log: bool = False, sizes: bool = True) -> "Figure":
+def plot(*things: Any, x: str = "games", log: bool = False, sizes: bool = True) -> Figure:
     """Draw the learning curves of runs, or the picture of one tree, league, inspection, pruning or sweep.
 
     Args:

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass, field, fields
 from itertools import chain, repeat, zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +21,6 @@ from gpgammon.experiment.island import Island
 from gpgammon.players.loading import load_player
 from gpgammon.players.player import Player
 from gpgammon.training.method import Method
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _WHOLE_NUMBERS = ("generation", "games")
 
@@ -114,12 +111,10 @@ class Run:
         return os.fspath(self.folder if self.folder.resolve() == self._place else self._place or self.folder)
 
     def _repr_png_(self) -> bytes:
-        return rendered(plot_run(Path(self)), "png")
-
-
-def plot_run(folder: Path) -> "Figure":
-    plays_games = files.read_settings(folder).PLAYS_GAMES
-    return plot_curves(files.read_curves(folder)) if plays_games else plot_figures(files.read_history(folder))
+        folder = Path(self)
+        if files.read_settings(folder).PLAYS_GAMES:
+            return rendered(plot_curves(files.read_curves(folder)), "png")
+        return rendered(plot_figures(files.read_history(folder)), "png")
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 from textwrap import fill
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -13,16 +13,13 @@ from pydantic import Field
 from gpgammon._util.files import publish, read_text
 from gpgammon._util.schema import Schema
 from gpgammon._util.tables import html_table, latex_table, markdown_table
-from gpgammon.analysis.figures import as_percent, picture, rendered
+from gpgammon.analysis.figures import Figure, as_percent, picture, rendered
 from gpgammon.analysis.strength.statistics import Interval
 from gpgammon.analysis.studies.curves import Curve, plot_curves
 from gpgammon.analysis.studies.differences import Difference, differences
 from gpgammon.errors import GpgammonError
 from gpgammon.experiment import folder as files
 from gpgammon.experiment.seeds import interval_over_seeds
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Table = tuple[list[str], list[list[str]]]
 
@@ -169,7 +166,7 @@ def _p(value: float | None) -> str:
     return "-" if value is None else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
-def draw_runs(sweep: Sweep) -> "Figure":
+def draw_runs(sweep: Sweep) -> Figure:
     with picture(8, 1.4 + 0.55 * len(sweep.settings)) as figure:
         panel = figure.subplots()
         for row, each in enumerate(sweep.settings):

@@ -1,16 +1,13 @@
 """What any player values on each point, read from its scores rather than from its insides."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.figures import picture
+from gpgammon.analysis.figures import Figure, picture
 from gpgammon.engine import is_won, to_counts
 from gpgammon.players.decisions import Decisions
 from gpgammon.players.player import Player
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 ROWS = ("a block", "a blot", "a hit")
 # The points along the top and the bottom of a board, as the player sees it.
@@ -46,7 +43,7 @@ def board_map(player: Player, decisions: Decisions) -> BoardMap:
     return BoardMap(values.reshape(-1, 24) / (np.abs(np.nan_to_num(values)).max() or 1), float(explained))
 
 
-def draw_board_map(found: BoardMap, title: str) -> "Figure":
+def draw_board_map(found: BoardMap, title: str) -> Figure:
     import matplotlib
 
     colours = matplotlib.colormaps["RdBu"].with_extremes(bad="#f2f2f2")

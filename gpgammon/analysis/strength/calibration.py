@@ -1,20 +1,17 @@
 """Whether a player's chances come true: its estimates, set against the results of fresh games."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from gpgammon._util.threads import one_thread
-from gpgammon.analysis.figures import as_percent, picture
+from gpgammon.analysis.figures import Figure, as_percent, picture
 from gpgammon.analysis.strength.statistics import Interval, clustered_error, wilson_interval
 from gpgammon.engine import Arena, is_won, swap_sides
 from gpgammon.errors import GpgammonError
 from gpgammon.players.chances import chances_of, require_chances
 from gpgammon.players.decisions import logged, self_play
 from gpgammon.players.player import Player
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # For each result, its least points and the edges of its bands. Backgammons are rare, so theirs are narrow.
 _RESULTS = {
@@ -64,7 +61,7 @@ def calibration(player: Player, games: int, seed: int, arena: Arena) -> list[Ban
     return bands
 
 
-def draw_calibration(bands: list[Band], title: str) -> "Figure":
+def draw_calibration(bands: list[Band], title: str) -> Figure:
     """A chart for each result. A player whose chances come true lies on the diagonal."""
     with picture(10, 3.7) as figure:
         figure.suptitle(title)

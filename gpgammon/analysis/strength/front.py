@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from gpgammon._util.files import make_folder, publish, write_atomically
 from gpgammon._util.tables import csv_table, html_table
-from gpgammon.analysis.figures import as_percent, picture, rendered
+from gpgammon.analysis.figures import Figure, as_percent, picture, rendered
 from gpgammon.analysis.strength.comparison import Comparison, play_match
 from gpgammon.engine import Arena
 from gpgammon.gp.nodes import PHASES
@@ -14,9 +14,6 @@ from gpgammon.gp.stages import in_phase
 from gpgammon.players.formats import to_json
 from gpgammon.players.player import Player
 from gpgammon.players.trees import StagedPlayer, stages_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 FRONT_COLUMNS = "file", "nodes", "wins", "95% interval", "points a game"
 
@@ -91,7 +88,7 @@ def write_players(
     publish(table, csv_table(list(rows[0]), rows, significant))
 
 
-def draw_front(front: Front) -> "Figure":
+def draw_front(front: Front) -> Figure:
     sizes, results = [player.size for player in front.players], front.results
     label = "nodes in all trees"
     if _has_stages(front) and len(set(costs := list(map(_stage_nodes, front.players)))) == len(costs):

@@ -2,21 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpgammon._util.arguments import arena_for, check_match
 from gpgammon._util.tables import html_table
-from gpgammon.analysis.figures import as_percent, picture
+from gpgammon.analysis.figures import Figure, as_percent, picture
 from gpgammon.analysis.strength.comparison import Comparison, play_match
 from gpgammon.engine import Arena
 from gpgammon.errors import GpgammonError
 from gpgammon.players.loading import PlayerLike, load_players
 from gpgammon.players.player import Player
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class League(NamedTuple):
@@ -120,7 +117,7 @@ def draw_matrix(panel: Any, rates: np.ndarray, labels: Sequence[str], numbers: b
             panel.text(column, row, f"{100 * rate:.0f}", ha="center", va="center", fontsize=8, color=colour)
 
 
-def draw_league(league: League) -> "Figure":
+def draw_league(league: League) -> Figure:
     order = np.argsort(-league.ratings, kind="stable")
     side = 2.8 + 0.4 * len(order)
     with picture(side + 1.8, side) as figure:

@@ -1,15 +1,12 @@
 """Learning curves."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.figures import as_count, as_percent, picture
+from gpgammon.analysis.figures import Figure, as_count, as_percent, picture
 from gpgammon.analysis.strength.statistics import Z
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 AXES = {"games": "training games", "seconds": "seconds", "generation": "generation"}
 # More bands than this overlap until none can be read.
@@ -30,7 +27,7 @@ class Curve(NamedTuple):
         return np.array([row[x] for row in rows]), np.array([row[name] for row in rows])
 
 
-def plot_figures(rows: Sequence[Mapping[str, float]]) -> "Figure":
+def plot_figures(rows: Sequence[Mapping[str, float]]) -> Figure:
     """For a run that has no benchmarks: each column of its history, by generation."""
     names = list(dict.fromkeys(name for row in rows for name in row if name not in AXES)) or ["size"]
     with picture(8, 1 + 1.7 * len(names)) as figure:
@@ -44,7 +41,7 @@ def plot_figures(rows: Sequence[Mapping[str, float]]) -> "Figure":
     return figure
 
 
-def plot_curves(curves: Sequence[Curve], x: str = "games", log: bool = False, sizes: bool = True) -> "Figure":
+def plot_curves(curves: Sequence[Curve], x: str = "games", log: bool = False, sizes: bool = True) -> Figure:
     groups: dict[str, list[Curve]] = {}
     for curve in curves:
         groups.setdefault(curve.label, []).append(curve)
