@@ -50,14 +50,14 @@ def compare(
     from gpgammon.analysis.figures import check_picture_path, save_picture
     from gpgammon.analysis.strength.comparison import play_cube_match, play_match
     from gpgammon.cube.decisions import rule_for
-    from gpgammon.interop.cube_matches import match_file_with_cube
-    from gpgammon.interop.match_file import MAX_SAVED_GAMES, match_file
+    from gpgammon.interop.match_file import match_file
+    from gpgammon.interop.match_layout import MAX_GAMES_IN_FILE
     from gpgammon.players.loading import load_player
 
     games = games or (100 if save else 10_000)
-    if save and (league or len(names) > 1 or games > MAX_SAVED_GAMES):
+    if save and (league or len(names) > 1 or games > MAX_GAMES_IN_FILE):
         raise GpgammonError(
-            f"--save writes one match of at most {MAX_SAVED_GAMES:,} games: name one player, without --league"
+            f"--save writes one match of at most {MAX_GAMES_IN_FILE:,} games: name one player, without --league"
         )
     if picture and not league:
         raise GpgammonError("--picture draws a league's heat map: add --league")
@@ -89,10 +89,8 @@ def compare(
         results: Sequence[Comparison] = with_cube or [
             play_match(player, opponent, games, seed, arena) for player in players
         ]
-        if save and cube:
-            write_atomically(save, match_file_with_cube(players[0], opponent, rules[0], games, seed, arena))
-        elif save:
-            write_atomically(save, match_file(players[0], opponent, games, seed, arena))
+        if save:
+            write_atomically(save, match_file(players[0], opponent, games, seed, arena, *rules))
     if as_json:
         say_json([asdict(result) for result in results])
     else:

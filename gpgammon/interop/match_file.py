@@ -3,16 +3,20 @@
 import re
 from collections.abc import Iterator
 
-from gpgammon.engine import MAX_PLIES, Arena, Games, Pairing, game_dice, swap_sides
+import numpy as np
+
+from gpgammon.cube.games import CubeGames, play_with_cube
+from gpgammon.cube.rules import CubeRule, NeverDoubles
+from gpgammon.cube.state import CENTRED
+from gpgammon.engine import PASSED, Arena, Games, Pairing, game_dice, swap_sides
 from gpgammon.interop.ids import write_xgid
-from gpgammon.interop.match_layout import MAX_GAMES_IN_FILE
-from gpgammon.interop.match_record import Game, Match, Turn, session
+from gpgammon.interop.match_record import CubeAction, Game, Match, Turn, session
 from gpgammon.interop.notation import write_moves
 from gpgammon.interop.steps import moves_to
 from gpgammon.players.player import Player, lowered
 from gpgammon.position import Position, positions_of
 
-MAX_SAVED_GAMES = MAX_GAMES_IN_FILE
+_NO_CUBE = NeverDoubles(), NeverDoubles()
 _COLUMN = 28
 # The mark by which `check_output` knows our files once they hold doubles, and the rule that they were played by.
 _CUBE_HEADER = ('; [Site "gpgammon"]', '; [Jacoby "Off"]', "")
@@ -32,19 +36,22 @@ def write_match(match: Match) -> str:
     return "\n".join(lines) + "\n"
 
 
-def match_file(player: Player, opponent: Player, games: int, seed: int, arena: Arena) -> str:
+def match_file(
+    player: Player, opponent: Player, games: int, seed: int, arena: Arena, rules: tuple[CubeRule, CubeRule] = _NO_CUBE
+) -> str:
     """The games that `compare` plays with this seed, as a money session. One that was cut off is left out."""
-    pairing = Pairing(lowered(player), lowered(opponent), games, seed)
-    return write_match(session(column_names(player, opponent), _played_games(pairing, arena)))
+    parts = play_with_cube(Pairing(lowered(player), lowered(opponent), games, seed), rules, arena)
+    records = (game for part in parts for game in _records(part, seed))
+    return write_match(session(_column_names(player, opponent), records))
 
 
-def column_names(player: Player, opponent: Player) -> tuple[str, str]:
+def _column_names(player: Player, opponent: Player) -> tuple[str, str]:
     """Names for the two columns that other programs can read, and can tell apart."""
     left, right = _short_name(player.name), _short_name(opponent.name)
     return left, right + "_2" * (left.lower() == right.lower())
 
 
-def turns_of(played: Games, index: int, seed: int, game_number: int) -> list[Turn]:
+def _turns_of(played: Games, index: int, seed: int, game_number: int) -> list[Turn]:
     """The turns of a game that is logged in full as `played.log[index]`. The seed and its number give its dice."""
     opener, rolls = game_dice(seed, game_number, int(played.plies[index]))
     turns, position = [], Position.opening()
@@ -54,11 +61,18 @@ def turns_of(played: Games, index: int, seed: int, game_number: int) -> list[Tur
     return turns
 
 
-def _played_games(pairing: Pairing, arena: Arena) -> Iterator[Game]:
-    played = arena.play([pairing], MAX_PLIES)
-    for game, points in enumerate(played.points.tolist()):
-        if points:
-            yield Game(turns_of(played, game, pairing.seed, game), (), int(points < 0), abs(points))
+def _records(part: CubeGames, seed: int) -> Iterator[Game]:
+    for index in np.flatnonzero(part.points).tolist():
+        turns, actions, cube = _turns_of(part.games, index, seed, part.first + index), [], CENTRED
+        for ply in np.flatnonzero(part.turns[index]).tolist():
+            doubler, is_passed = int(part.seats[index, ply]), part.turns[index, ply] == PASSED
+            cube = cube.taken_by(1 - doubler)
+            actions.append(CubeAction(doubler, "double", cube.value, ply))
+            actions.append(CubeAction(1 - doubler, "drop" if is_passed else "take", cube.value, ply))
+            if is_passed:
+                turns = turns[:ply]
+        points = int(part.points[index])
+        yield Game(turns, actions, int(points < 0), abs(points))
 
 
 def _rows(game: Game, names: tuple[str, str]) -> list[str]:
