@@ -62,12 +62,18 @@ def logged(games: Games) -> np.ndarray:
     return np.asarray(np.arange(games.log.shape[1]) < games.plies[:, None])
 
 
-def draw_decisions(games: Games, count: int, rng: np.random.Generator, race: bool | None = None) -> Decisions:
-    """Up to `count` logged positions, with new dice. Those that leave no choice are dropped."""
+def unfinished_boards(games: Games, race: bool | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The logged boards after which play went on, in one phase or in both, and the game of each."""
     game, ply = np.nonzero(logged(games))
     boards = games.log[game, ply]
-    usable = ~is_won(boards) if race is None else ~is_won(boards) & (is_race(boards) == race)
-    drawn = rng.permutation(np.flatnonzero(usable))[:count]
+    kept = ~is_won(boards) if race is None else ~is_won(boards) & (is_race(boards) == race)
+    return boards[kept], game[kept]
+
+
+def draw_decisions(games: Games, count: int, rng: np.random.Generator, race: bool | None = None) -> Decisions:
+    """Up to `count` logged positions, with new dice. Those that leave no choice are dropped."""
+    boards, game = unfinished_boards(games, race)
+    drawn = rng.permutation(len(boards))[:count]
     return decisions_at(swap_sides(boards[drawn]), rng.integers(1, 7, (len(drawn), 2)), game[drawn])
 
 

@@ -12,14 +12,14 @@ from pydantic import Field
 
 from gpgammon._util.schema import Schema
 from gpgammon._util.threads import one_thread
-from gpgammon.engine import is_race, is_won, swap_sides
+from gpgammon.engine import swap_sides
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import PHASES, Phase
 from gpgammon.gp.tree import Tree
 from gpgammon.players.chance_arrays import consistent, for_other_side, points_of
 from gpgammon.players.chance_formulas import ChancesPlayer, Logits, conditions_of
 from gpgammon.players.chances import chances_of, require_chances
-from gpgammon.players.decisions import logged, self_play
+from gpgammon.players.decisions import self_play, unfinished_boards
 from gpgammon.players.player import Player
 from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator
 from gpgammon.training.multigene.gene_pool import GenePool, GeneSettings
@@ -89,12 +89,10 @@ class ChancesSearch(Method[ChancesSettings]):
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         settings, draws, figures = self.settings.samples, numpy_generator(rng), {}
         games = self_play(self.teacher(), settings.games, dice_seed(rng), self.arena)
-        played = games.log[logged(games)]
-        played = played[~is_won(played)]
         # The first fits change fast, and cases that were made from them are soon out of date.
         memory = min(settings.memory, 1 + generation // 3)
         for phase, count in zip(PHASES, (settings.contact_positions, settings.race_positions), strict=True):
-            boards = self._sample(played[is_race(played) == (phase == "race")], count, draws)
+            boards = self._sample(unfinished_boards(games, phase == "race")[0], count, draws)
             with one_thread():
                 targets = for_other_side(chances_of(self.teacher(), swap_sides(boards)))
             errors = np.abs(self.player().chances_after(boards) - targets)[:, 0]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.cube.janowski import Equities
-from gpgammon.engine import OFF, SIDE_FIELDS, Arena, is_race, is_won, swap_sides, to_counts
+from gpgammon.engine import OFF, SIDE_FIELDS, Arena, swap_sides, to_counts
 from gpgammon.players.bearoff import homes_of, roller_wins
 from gpgammon.players.chances import chances_of
-from gpgammon.players.decisions import logged, self_play
+from gpgammon.players.decisions import self_play, unfinished_boards
 from gpgammon.players.player import Player
 from gpgammon.training.races.equities import race_equities
 
@@ -44,11 +44,9 @@ def self_play_races(player: Player, judge: Player, games: int, seed: int, arena:
     boards, origins = [], []
     for first in range(0, games, _GAMES_AT_ONCE):
         played = self_play(player, min(_GAMES_AT_ONCE, games - first), seed + first, arena)
-        game, ply = np.nonzero(logged(played))
-        after = played.log[game, ply]
-        goes_on = is_race(after) & ~is_won(after)
-        boards.append(swap_sides(after[goes_on]))
-        origins.append(first + game[goes_on])
+        after, game = unfinished_boards(played, race=True)
+        boards.append(swap_sides(after))
+        origins.append(first + game)
     every, game = np.concatenate(boards), np.concatenate(origins)
     wins, gammons = _chances(every, judge)
     kept = gammons <= MAX_GAMMONS
