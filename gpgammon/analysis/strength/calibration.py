@@ -6,7 +6,7 @@ import numpy as np
 
 from gpgammon._util.threads import one_thread
 from gpgammon.analysis.figures import Figure, as_percent, picture
-from gpgammon.analysis.strength.statistics import Interval, clustered_error, wilson_interval
+from gpgammon.analysis.strength.statistics import Interval, win_interval
 from gpgammon.engine import Arena, is_won, swap_sides
 from gpgammon.errors import GpgammonError
 from gpgammon.players.chances import chances_of, require_chances
@@ -80,6 +80,4 @@ def draw_calibration(bands: list[Band], title: str) -> Figure:
 
 
 def _band(result: str, said: np.ndarray, happened: np.ndarray, games: np.ndarray) -> Band:
-    rate, error = float(happened.mean()), clustered_error(happened.astype(float), games)
-    samples = rate * (1 - rate) / error**2 if 0 < error < np.inf else len(np.unique(games))
-    return Band(result, len(said), float(said.mean()), rate, wilson_interval(rate, samples))
+    return Band(result, len(said), float(said.mean()), float(happened.mean()), win_interval(happened, games))

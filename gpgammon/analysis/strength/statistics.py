@@ -24,10 +24,11 @@ def paired_error(values: np.ndarray) -> float:
     return clustered_error(values.astype(float), np.arange(len(values)) // 2)
 
 
-def win_interval(wins: np.ndarray) -> Interval:
-    """Wilson's interval, for the number of independent games that the pairs are worth."""
-    rate, error = float(wins.mean()), paired_error(wins)
-    samples = rate * (1 - rate) / error**2 if 0 < error < math.inf else math.ceil(len(wins) / 2)
+def win_interval(wins: np.ndarray, clusters: np.ndarray | None = None) -> Interval:
+    """Wilson's interval, for the number of independent games that the clusters are worth. By default they are pairs."""
+    clusters = np.arange(len(wins)) // 2 if clusters is None else clusters
+    rate, error = float(wins.mean()), clustered_error(wins.astype(float), clusters)
+    samples = rate * (1 - rate) / error**2 if 0 < error < math.inf else len(np.unique(clusters))
     return wilson_interval(rate, samples)
 
 
