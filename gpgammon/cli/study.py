@@ -13,6 +13,7 @@ from gpgammon.errors import GpgammonError
 
 if TYPE_CHECKING:
     from gpgammon.analysis.studies.papers import Study
+    from gpgammon.engine import Arena
     from gpgammon.players.player import Player
 
 study = typer.Typer(help="Repeat an analysis from the papers. Each writes a plot and a CSV file.", no_args_is_help=True)
@@ -44,11 +45,10 @@ def grid(
     """Champions all against all, with the plateau test and a search for real cycles."""
     players, files = _begin(subjects, champions, out, "grid", primitives)
     from gpgammon.analysis.studies.papers import champion_grid
-    from gpgammon.engine import Arena
 
     if len(players) < 2:
         raise GpgammonError("the grid needs two players or more, or a run folder with that many snapshots")
-    _finish(lambda: champion_grid(players, games, seed, Arena(workers)), files)
+    _finish(lambda arena: champion_grid(players, games, seed, arena), files, workers)
 
 
 @study.command()
@@ -68,13 +68,12 @@ def ranks(
     (champion,), files = _begin([subject], 0, out, "ranks", primitives)
     from gpgammon.analysis.studies.newcomers import ranks_of_newcomers
     from gpgammon.analysis.studies.papers import newcomer_ranks
-    from gpgammon.engine import Arena
     from gpgammon.experiment.config import CONFIG
     from gpgammon.experiment.folder import read_settings
 
     run = read_settings(Path(subject)) if (Path(subject) / CONFIG).exists() else None
-    evolving = champion, run, population, generations, games, seed, Arena(workers)
-    _finish(lambda: newcomer_ranks(ranks_of_newcomers(*evolving), population), files)
+    evolving = champion, run, population, generations, games, seed
+    _finish(lambda arena: newcomer_ranks(ranks_of_newcomers(*evolving, arena), population), files, workers)
 
 
 @study.command()
@@ -90,9 +89,8 @@ def bearoff(
     """The rolls that a player needs to bear off from a fixed position."""
     players, files = _begin(subjects, champions, out, "bearoff", primitives)
     from gpgammon.analysis.studies.papers import bear_off_trial
-    from gpgammon.engine import Arena
 
-    _finish(lambda: bear_off_trial(players, games, seed, Arena(workers)), files)
+    _finish(lambda arena: bear_off_trial(players, games, seed, arena), files, workers)
 
 
 @study.command()
@@ -109,11 +107,10 @@ def distance(
     """How challengers fare against a champion, by their distance from its weights or constants."""
     players, files = _begin(subjects, champions, out, "distance", primitives)
     from gpgammon.analysis.studies.papers import challenger_distance
-    from gpgammon.engine import Arena
 
     if not reach > 0:
         raise GpgammonError("--reach must be more than 0")
-    _finish(lambda: challenger_distance(players, challengers, reach, seed, Arena(workers)), files)
+    _finish(lambda arena: challenger_distance(players, challengers, reach, seed, arena), files, workers)
 
 
 @study.command()
@@ -130,9 +127,8 @@ def spread(
     """How the chance of winning spreads out as a game goes on."""
     players, files = _begin(subjects, champions, out, "spread", primitives)
     from gpgammon.analysis.studies.papers import chance_spread
-    from gpgammon.engine import Arena
 
-    _finish(lambda: chance_spread(players, games, rollouts, seed, Arena(workers)), files)
+    _finish(lambda arena: chance_spread(players, games, rollouts, seed, arena), files, workers)
 
 
 def _begin(
@@ -152,12 +148,13 @@ def _begin(
     return snapshots or [load_player(subject) for subject in subjects], files
 
 
-def _finish(run: Callable[[], "Study"], files: list[Path]) -> None:
+def _finish(run: Callable[["Arena"], "Study"], files: list[Path], workers: int | None) -> None:
     from gpgammon.analysis.figures import picture, save_picture
+    from gpgammon.engine import Arena
     from gpgammon.experiment.folder import write_table
 
     with working("Studying"):
-        found = run()
+        found = run(Arena(workers))
     write_table(files[1], found.rows)
     with picture(10, 4.8) as figure:
         found.draw(figure)
