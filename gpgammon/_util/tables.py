@@ -5,6 +5,7 @@ import html
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 Rows = Iterable[Sequence[object]]
@@ -23,10 +24,13 @@ def csv_table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], signifi
             return float(f"{value:.6g}") if significant else round(value, 6)
         return value
 
+    return plain_csv(list(map(cell, columns)), ([cell(row.get(column, "")) for column in columns] for row in rows))
+
+
+def plain_csv(columns: Sequence[object], rows: Rows) -> str:
+    """The cells as they are, for a table that gpgammon reads back."""
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(cell, columns))
-    writer.writerows([cell(row.get(column, "")) for column in columns] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(chain([columns], rows))
     return text.getvalue()
 
 

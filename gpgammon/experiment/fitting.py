@@ -1,7 +1,5 @@
 """`fit`: a formula from the user's own table, arrays or match files."""
 
-import csv
-import io
 import os
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,6 +10,7 @@ import numpy as np
 
 from gpgammon._util.files import as_path, read_text
 from gpgammon._util.sheets import plain_name
+from gpgammon._util.tables import plain_csv
 from gpgammon.errors import GpgammonError, quoted, suggest
 from gpgammon.experiment.results import Run
 from gpgammon.experiment.runs import OnProgress, PathLike, Placement, check_callback, create_runs, make_spec, run_folder
@@ -155,7 +154,7 @@ def _choices_of(sources: Sequence[Any], player: str | None, encoding: str | None
         for _, turn, after in game.legal_turns()
         if wanted in (None, match.names[turn.side].casefold())
     )
-    return _csv(("position", "dice", "play", "match"), rows)
+    return plain_csv(("position", "dice", "play", "match"), rows)
 
 
 def _table_of(data: Any, target: Any) -> str:
@@ -170,7 +169,7 @@ def _table_of(data: Any, target: Any) -> str:
     if len({len(column) for column in columns.values()}) > 1:
         lengths = ", ".join(f"{name} has {len(column):,}" for name, column in columns.items())
         raise GpgammonError(f"the columns differ in length: {lengths}")
-    return _csv(list(columns), zip(*columns.values(), strict=True))
+    return plain_csv(list(columns), zip(*columns.values(), strict=True))
 
 
 def _column(name: str, values: Any) -> list[str]:
@@ -198,11 +197,3 @@ def _cell(column: str, value: Any) -> str:
         elif column in ("value", "chance", "probability", "weight"):
             raise GpgammonError(f"its {column} has {len(value)} columns, and a fit takes one")
     return value.to_id() if isinstance(value, Position) else " ".join(str(value).split())
-
-
-def _csv(header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(rows)
-    return text.getvalue()
