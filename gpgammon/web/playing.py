@@ -45,7 +45,7 @@ class Drawing(AtBoard):
     upside_down: bool = False
 
 
-class Choice(AtBoard):
+class MoveRequest(AtBoard):
     """What the person does, or no action at all if it is for `player`, the opponent, to choose."""
 
     action: Action | None = None
@@ -80,7 +80,7 @@ def table(ask: Drawing) -> Json:
     }
 
 
-def move(ask: Choice, opponent: Player) -> Json:
+def move(ask: MoveRequest, opponent: Player) -> Json:
     """Carry out the person's action or the opponent's.
 
     Returns:
@@ -113,7 +113,7 @@ def legal_moves(turn: Turn, after: str | Position) -> Sequence[Move]:
     return moves
 
 
-def _play(ask: Choice, opponent: Player) -> Json:
+def _play(ask: MoveRequest, opponent: Player) -> Json:
     turn, position = ask.turn, ask.turn.for_mover()
     if not turn.is_yours:
         plays = opponent.rank(position, turn.roll)

@@ -133,7 +133,7 @@ def _routes(library: Library, jobs: Jobs) -> dict[str, tuple[type[Schema], Calla
         "cancel": (_JobNumber, lambda ask: jobs[ask.job].cancel()),
         "start": (_Start, lambda ask: turns.first_turn(ask.text, ask.seed, ask.cube)),
         "table": (playing.Drawing, playing.table),
-        "move": (playing.Choice, lambda ask: playing.move(ask, player(ask.player))),
+        "move": (playing.MoveRequest, lambda ask: playing.move(ask, player(ask.player))),
         "review": (judging.Question, lambda ask: judging.ranking(ask, player(ask.player))),
         "reasons": (judging.Question, lambda ask: judging.reasons(ask, player(ask.player))),
         "cube": (judging.Question, lambda ask: judging.cube_advice(ask, player(ask.player))),
