@@ -1,4 +1,4 @@
-"""All compiled code: the rules, the scoring of plays and the match loop. docs/engine.md is a guide to it.
+"""All compiled code: the rules, the scoring of plays and the match loop. docs/architecture.md is a guide to it.
 
 The rest of the package imports from here, and never from the modules below. Arrays go in and arrays come out: no
 instruction format, pointer or layout of a scorer's memory passes this door.

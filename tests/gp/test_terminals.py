@@ -2,13 +2,13 @@ from functools import cache
 
 import numpy as np
 import pytest
+from gpgammon.analysis.explaining.facts.evidence import finders_of
 from primitives_page import PAGE, current_page
 from reference import PAPER
 from reference_terminals import ALL, COUNTS, EXPERT
 from samples import decisions, position
 
 from gpgammon import features, load_primitives
-from gpgammon.analysis.explaining.facts.evidence import finders_of
 from gpgammon.gp.features.values import Boards
 from gpgammon.gp.primitives.table import built_in_rows
 from gpgammon.gp.sets import pset_named
