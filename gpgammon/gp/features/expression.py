@@ -107,6 +107,11 @@ class Expression:
         """How hard it is to count at the board."""
         return round(sum(part.operator.cost for part in set(self.plain.parts())), 1)
 
+    @cached_property
+    def time(self) -> float:
+        """About how long the engine takes over it, where counting a set's points takes 1."""
+        return round(sum(part.operator.time for part in set(self.plain.parts())), 1)
+
     @property
     def is_steady(self) -> bool:
         """Whether it is sure to be the same after every play of a roll."""

@@ -43,6 +43,7 @@ class Operator:
     label: str  # its part of an evolved feature's name
     python: str  # `me` and `them` are lists of 26 counts; see exports/feature_code.py
     cost: float = 0.0  # how hard it is to count at the board
+    time: float = 0.2  # how long the engine takes over it, where counting a set's points takes 1
     opposite: str = ""  # the operator that it becomes when the board is turned round
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -172,6 +173,7 @@ _TABLE = (
         python="({{p + d for p in {2} for d in range({0}, {1} + 1)}} & BOARD)",
         cost=0.7,
         opposite="below",
+        time=1,
     ),
     Operator(
         "below",
@@ -183,6 +185,7 @@ _TABLE = (
         python="({{p - d for p in {2} for d in range({0}, {1} + 1)}} & BOARD)",
         cost=0.7,
         opposite="above",
+        time=1,
     ),
     Operator(
         "highest",
@@ -193,6 +196,7 @@ _TABLE = (
         label="Top-{0}",
         python="set(sorted({0})[-1:])",
         opposite="lowest",
+        time=1,
     ),
     Operator(
         "lowest",
@@ -206,7 +210,15 @@ _TABLE = (
     ),
     # Numbers that are read off a set.
     Operator(
-        "count", "number", ("set",), lambda view, points: view.tools.count(points), "{0}", "{0}", "len({0})", cost=1
+        "count",
+        "number",
+        ("set",),
+        lambda view, points: view.tools.count(points),
+        "{0}",
+        "{0}",
+        "len({0})",
+        cost=1,
+        time=1,
     ),
     Operator(
         "checkers",
@@ -217,6 +229,7 @@ _TABLE = (
         label="{0}-Checkers-{1}",
         python="sum({0}[p] for p in {1})",
         cost=1,
+        time=2.5,
     ),
     Operator(
         "pips",
@@ -227,19 +240,29 @@ _TABLE = (
         label="{0}-Pips-{1}",
         python="sum({0}[p] * {0}.pips(p) for p in {1})",
         cost=5,
+        time=5,
     ),
     Operator(
         "farthest",
         "number",
         ("side", "set"),
         lambda view, _side, points: view.tools.highest(points),
-        words="the highest point number, as {you} count, among {1}, or 0",
+        words="the pips from the farthest of {1} to {your} edge of the board, or 0",
         label="{0}-Farthest-{1}",
         python="max(map({0}.pips, {1}), default=0)",
         cost=1,
+        time=1,
     ),
     Operator(
-        "row", "number", ("set",), _row, "the longest unbroken row, up to 6, of {0}", "Row-{0}", "row({0})", cost=1
+        "row",
+        "number",
+        ("set",),
+        _row,
+        "the longest unbroken row, up to 6, of {0}",
+        "Row-{0}",
+        "row({0})",
+        cost=1,
+        time=2,
     ),
     Operator(
         "rolls",
@@ -250,16 +273,18 @@ _TABLE = (
         label="{0}-Rolls-{1}",
         python="sum(bool(reached & {1}) for reached in {0}.reach())",
         cost=3,
+        time=10,
     ),
     Operator(
         "shots",
         "number",
         ("side", "set"),
         _shots,
-        words="{your} rolls, of 36, that can land there, added up over {1}",
+        words="for each of {1}, {your} rolls of 36 that can land on it, added up",
         label="{0}-Shots-{1}",
         python="sum(len(reached & {1}) for reached in {0}.reach())",
         cost=3,
+        time=18,
     ),
     Operator(
         "pointing",
@@ -270,6 +295,7 @@ _TABLE = (
         label="{0}-Pointing-{2}",
         python="{0}.pointing({1}, {2})",
         cost=6,
+        time=10,
     ),
     Operator(
         "off",
@@ -280,6 +306,7 @@ _TABLE = (
         label="{0}-Off",
         python="(15 - sum({0}))",
         cost=1,
+        time=1,
     ),
     # Numbers from numbers. Either argument may be written out, as in (min Home-Points 4).
     Operator(

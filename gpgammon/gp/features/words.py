@@ -32,6 +32,7 @@ Quantity = Literal["all", "any"]
 def sentence(expression: Expression) -> str:
     plain = expression.plain
     text = _number(plain) if plain.operator.gives == "number" else _points(plain)
+    text = f"the points {text}" if plain.is_fixed and text[0].isdigit() else text
     return f"{text[0].upper()}{text[1:]}."
 
 
@@ -61,6 +62,8 @@ def _label(expression: Expression) -> str:
 
 def _number(expression: Expression) -> str:
     head, arguments, your = expression.head, expression.arguments, _YOUR.get(expression.side, "")
+    if head in ("count", "row") and arguments[0].head in ("highest", "lowest"):
+        return f"1 if there is any of {_inner(arguments[0].children[0], 'all')}, and otherwise 0"
     if head == "count":
         return f"the number of {_points(arguments[0]).removeprefix('the ')}"
     if head in ("checkers", "pips", "farthest"):
@@ -70,7 +73,10 @@ def _number(expression: Expression) -> str:
             return f"{your} pip count"
         if head == "farthest" and arguments[1].in_full == f"(at-least {arguments[0]} 1)":
             return f"the pips that {your} rearmost checker needs to bear off"
-        return _filled(expression, _points(arguments[1], within if head != "farthest" else ALL_POINTS))
+        if head == "farthest":
+            start = "the point number of the highest" if arguments[0] == "me" else "25 less the number of the lowest"
+            return f"{start} of {_inner(arguments[1], 'all')}, or 0 if there is none"
+        return _filled(expression, _points(arguments[1], within))
     if head in ("rolls", "shots", "pointing"):
         quantity: Quantity = "all" if head == "shots" else "any"
         return _filled(expression, *(_points(child, POINTS, quantity) for child in expression.children))
@@ -79,7 +85,10 @@ def _number(expression: Expression) -> str:
     # Read from left to right, a first argument needs no brackets unless words come before it.
     texts = [_number(child) for child in expression.children]
     is_open = [child is arguments[0] and expression.operator.words[0] == "{" for child in expression.children]
-    is_open = [each and child.head not in "=>" for each, child in zip(is_open, expression.children, strict=True)]
+    is_open = [
+        each and child.head not in ("=", ">", "farthest")
+        for each, child in zip(is_open, expression.children, strict=True)
+    ]
     return _filled(expression, *(text if bare else f"({text})" for text, bare in zip(texts, is_open, strict=True)))
 
 
@@ -112,6 +121,8 @@ def _points(expression: Expression, within: int = ALL_POINTS, quantity: Quantity
             noun, is_single = found, test.head in ("highest", "lowest")
             tests.remove((wanted, test))
             break
+    # An "either ... or" comes last, where nothing can seem to belong to its second half.
+    tests.sort(key=lambda test: test[1].head == "or")
     clauses = " and ".join(_clause(test, wanted) for wanted, test in tests)
     if noun == "the points" and not clauses:
         return _place(possible)
@@ -130,6 +141,9 @@ def _noun(expression: Expression) -> str:
     head, arguments = expression.head, expression.arguments
     if (head, arguments[-1]) in _KNOWN:
         return _KNOWN[head, arguments[-1]][0].format(your=_YOUR[arguments[0]])
+    if head in ("at-least", "exactly"):
+        number = f"{arguments[1]} or more" if head == "at-least" else f"exactly {arguments[1]}"
+        return f"{_YOUR[arguments[0]]} stacks of {number}"
     if expression.in_full in ("(highest (at-least me 1))", "(lowest (at-least them 1))"):
         return f"{_YOUR[expression.side]} rearmost point"
     return f"the {head} of {_inner(arguments[0], 'all')}" if head in ("highest", "lowest") else ""
