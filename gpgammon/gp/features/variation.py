@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from random import Random
 
 from gpgammon.engine import BAR
-from gpgammon.gp.features.expression import Argument, Expression, make
+from gpgammon.gp.features.expression import Expression, make
 from gpgammon.gp.features.operators import OPERATORS, SIDES, Whole
 
 Path = tuple[int, ...]  # the place of each argument, from the root down
@@ -37,9 +37,12 @@ def mutated(feature: Expression, most_nodes: int, rng: Random) -> Expression:
 def crossed(feature: Expression, donor: Expression, most_nodes: int, rng: Random) -> Expression:
     """One of the donor's sets takes the place of one of the feature's, or is joined to it."""
     sites, gifts = sets_in(feature.plain), [part for _, part in sets_in(donor.plain)]
+    joins = "and", "and", "but", "or"  # the last only between two ranges or none, as in `_joined`
     for _ in range(10 if sites and gifts else 0):
         (path, part), gift = rng.choice(sites), rng.choice(gifts)
-        new = gift if rng.random() < 0.4 else make(rng.choice(("and", "and", "but", "or")), part, gift)
+        new = (
+            gift if rng.random() < 0.4 else make(rng.choice(joins[: 3 + (part.is_fixed == gift.is_fixed)]), part, gift)
+        )
         if (child := replaced(feature.plain, path, new)).size <= most_nodes:
             return child
     return feature
@@ -57,9 +60,9 @@ def sets_in(expression: Expression) -> list[tuple[Path, Expression]]:
     return [(path, part) for path, part in places(expression) if part.operator.gives == "set"]
 
 
-def replaced(expression: Expression, path: Path, new: Argument) -> Expression:
+def replaced(expression: Expression, path: Path, new: Expression) -> Expression:
     if not path:
-        return new  # type: ignore[no-any-return]
+        return new
     arguments = list(expression.arguments)
     arguments[path[0]] = replaced(arguments[path[0]], path[1:], new)
     return Expression(expression.operator, tuple(arguments))
@@ -105,6 +108,9 @@ def _joined(part: Expression, room: int, rng: Random) -> Expression:
         return make(name, *_distances(rng), part)
     if name in ("highest", "lowest"):
         return make(name, part)
+    if name == "or":
+        # A range joined to other points only adds a constant to their count, and makes it hard to read.
+        return make(name, part, _range(rng) if part.is_fixed else _stacks(rng))
     return make(name, part, _range(rng) if room < 3 and rng.random() < 0.7 else _random_set(room - 1, rng))
 
 
@@ -157,10 +163,14 @@ def _nudged(part: Expression, rng: Random) -> Expression:
     index, name = rng.choice(numbered), part.head
     if name in ("at-least", "exactly") and rng.random() < 0.3:
         return _stacks(rng)
+    if name in ("above", "below") and rng.random() < 0.4:
+        return make(name, *_distances(rng), arguments[-1])
     slot = part.operator.takes[index]
     low, high = (slot.low, slot.high) if isinstance(slot, Whole) else (1, 400)
     step = 1 + int(rng.expovariate(0.7 if high < 400 else 4 / (1 + arguments[index])))
     arguments[index] = min(max(arguments[index] + rng.choice((-step, step)), low), high)
+    if name == "points" and rng.random() < 0.15:
+        arguments[index] = rng.randint(low, high)
     if len(numbered) == 2:
         arguments[:2] = sorted(arguments[:2])
     return make(name, *arguments)
