@@ -30,7 +30,7 @@ class Champion(BaseModel):
 
 class Checkpoint(BaseModel):
     format: Literal["gpgammon-checkpoint"] = "gpgammon-checkpoint"
-    version: Literal[1, 2] = 2
+    version: Literal[1, 2, 3] = 3
     settings: dict[str, Any]
     generation: int = Field(0, ge=0)
     games: int = 0
@@ -95,6 +95,6 @@ def _read(path: Path) -> Checkpoint:
     if len(content) > _MAX_BYTES:
         raise GpgammonError(f"{path} unpacks to over the limit of 1 GB")
     data = json.loads(content)
-    if data["version"] > 2:
+    if data["version"] > 3:
         raise GpgammonError(f"{path} has format version {data['version']}; upgrade gpgammon to read it")
-    return Checkpoint.model_validate(data).model_copy(update={"version": 2})
+    return Checkpoint.model_validate(data).model_copy(update={"version": 3})

@@ -89,7 +89,7 @@ def method_class(name: str) -> type[Method[Any]]:
 
 def _up_to_date(data: dict[str, Any]) -> dict[str, Any]:
     """Each version only added keys, and each key's default is what the versions before it did."""
-    return {**data, "version": VERSION} if str(data.get("version")) in ("1", "2") else data
+    return {**data, "version": VERSION} if str(data.get("version")) in ("1", "2", "3") else data
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

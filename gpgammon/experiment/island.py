@@ -121,9 +121,9 @@ def warm_up(spec: str | RunSpec) -> None:
     """Compile or load the code that a run will need, so that its clock counts only its work."""
     spec = received(spec) if isinstance(spec, str) else spec
     arena = Arena(1, meter=Meter())
-    if not spec.settings.HAS_MIGRANTS:
+    if not hasattr(spec.settings, "make_genome"):
         return
-    genome = spec.settings.make_genome(spec.pset, {})  # type: ignore[attr-defined]
+    genome = spec.settings.make_genome(spec.pset, {})
     players = [genome.random(Random(0)), *spec.named.values()]
     genome.offspring(lambda *_: players[0], Random(0))
     for player in players:

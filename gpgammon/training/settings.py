@@ -13,7 +13,7 @@ MAX_MATCH = 10**7
 Games = Annotated[int, Field(ge=1, le=MAX_MATCH)]
 Population = Annotated[int, Field(ge=2, le=10**5)]
 MAX_SEED = 2**62
-VERSION = 3
+VERSION = 4
 # A part's name is looked up only when a run needs it, so that a run can be read without its parts file.
 PartName = Annotated[str, AfterValidator(plain_name)]
 Options = dict[str, bool | int | float | str]
@@ -44,7 +44,7 @@ class Settings(Schema):
     # A method that plays no games has no benchmarks and no final match. `Method.measure` judges it instead.
     PLAYS_GAMES: ClassVar[bool] = True
 
-    version: Literal[3] = 3
+    version: Literal[4] = 4
     method: str
     seed: int = Field(1, ge=0, le=MAX_SEED)
     generations: int = Field(500, ge=0)

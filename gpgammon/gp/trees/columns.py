@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from gpgammon.engine import CELLS, to_counts
+from gpgammon.gp.features.values import Boards
 from gpgammon.gp.functions import CONSTANT
 from gpgammon.gp.nodes import Node
 from gpgammon.gp.primitives.evaluation import apply_function, read_terminal
@@ -21,6 +22,16 @@ class Columns:
     def _counts(self) -> np.ndarray:
         return np.ascontiguousarray(to_counts(self.boards).reshape(len(self.boards), CELLS).T, np.uint8)
 
+    @cached_property
+    def _view(self) -> Boards:
+        return Boards(self.boards, kept_size=0)
+
+    def move_to(self, pset: PrimitiveSet) -> list[int]:
+        """Go on in a set with other features. Returns the codes that have changed their meaning."""
+        changed = [old.code for old, new in zip(self.pset.nodes, pset.nodes, strict=False) if old != new]
+        self.pset, self._terminals = pset, {code: each for code, each in self._terminals.items() if code not in changed}
+        return changed
+
     def of(self, tree: Tree) -> np.ndarray:
         return tree.fold(self._value)
 
@@ -31,7 +42,10 @@ class Columns:
         if node.location is not None:
             return np.asarray(np.array(kind.by_count, float).take(self._counts[kind.cell]))
         if code not in self._terminals:
-            self._terminals[code] = read_terminal(self.pset, node, self.boards)
+            # Most of a search's features never play a game, and so need never be compiled.
+            expression = node.definition.expression if code >= len(self.pset.base.nodes) else None
+            found = self._view.values(expression) if expression else read_terminal(self.pset, node, self.boards)
+            self._terminals[code] = found.astype(float, copy=False)
         return self._terminals[code]
 
     def _value(self, node: Node, arguments: list[np.ndarray]) -> np.ndarray:

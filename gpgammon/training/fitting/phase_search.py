@@ -12,13 +12,16 @@ from gpgammon.engine import Arena, score_with
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.functions import CONSTANT, SUB
 from gpgammon.gp.nodes import Node
+from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.stages import Stage, stage_indices_in
 from gpgammon.gp.tree import Tree, split_sum, weighted_sum
 from gpgammon.gp.trees.columns import Columns
 from gpgammon.training.fitting.finishing import rounded
 from gpgammon.training.fitting.template import Template
 from gpgammon.training.method import Data
+from gpgammon.training.multigene.feature_trials import Site
 from gpgammon.training.multigene.gene_pool import GenePool, GeneSettings
+from gpgammon.training.multigene.library import Library
 from gpgammon.training.multigene.limits import FormulaLimits, LimitSettings, StageSettings
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.stage_fit import StageFit
@@ -37,6 +40,7 @@ class PhaseSearch:
         limits: LimitSettings,
         budget: int,
         boards: np.ndarray,
+        library: Library,
     ) -> None:
         """`boards` are some of the rows, which show what terminals are only copies of others."""
         self.template, self.pset, self.phase = template, template.pset, template.phase
@@ -52,6 +56,24 @@ class PhaseSearch:
         # Rounding a hole's weights moves the best numbers, so the rounded formula has numbers of its own.
         self.numbers = self.exact_numbers = dict.fromkeys(template.numbers, 1.0)
         self.has_begun = False
+        self.library: Library | None = library
+        if library.settings.candidates and template.counts_both_sides:
+            raise GpgammonError("features cannot evolve in a template with (Their ...), which needs a set's terminals")
+        library.readers.append(self)
+
+    def gene_pools(self) -> list[GenePool]:
+        return [each for pool in self.pools.values() for each in pool.gene_pools()]
+
+    def sites(self) -> list[Site]:
+        return [site for pool in self.pools.values() for site in pool.sites()]
+
+    def trees(self) -> list[Tree]:
+        return [tree for pool in self.pools.values() for tree in pool.trees()]
+
+    def move_to(self, pset: PrimitiveSet) -> None:
+        self.pset = self.template.pset = pset
+        for pool in self.pools.values():
+            pool.move_to(pset)
 
     def stages(self, exact: bool = False) -> list[Stage]:
         """As they play, or with the weights as they were before rounding."""
@@ -71,9 +93,10 @@ class PhaseSearch:
         return np.nan_to_num(values, posinf=0, neginf=0)
 
     def with_budget(self, nodes: int) -> Self:
-        """A copy that evolves on its own, with this many nodes for each hole."""
+        """A copy that evolves on its own, with this many nodes for each hole and the features that there are."""
         smaller = copy(self)
         smaller.pools = {name: pool.with_budget(nodes) for name, pool in self.pools.items()}
+        smaller.library = None
         return smaller
 
     def evolve(self, sample: Sample, population: int, arena: Arena, rng: Random) -> None:
@@ -96,6 +119,9 @@ class PhaseSearch:
                 # A count that is far from 0 explains little of a target near 0, until there is a constant beside it.
                 first.genes, first.weights = [Tree([self.pset.constant(1)], self.pset)], [0.0]
             pool.take([sample if self.template.is_free else self._seen_from(name, sample)], 1, 0.0)
+            if self.library:
+                self.library.breed({self: 1.0 if self.phase == "contact" else 0.4}, arena, rng)
+                self.library.set_prices([self])
             pool.evolve(population, arena, rng)
         self.has_begun = True
         self._fit_numbers(sample)

@@ -48,6 +48,10 @@ class Template:
         """Whether it is one formula hole, and nothing else."""
         return len(self._tree) == 1 and list(self._holes.values()) == [("".join(self.formulas), False)]
 
+    @property
+    def counts_both_sides(self) -> bool:
+        return any(is_theirs for _, is_theirs in self._holes.values())
+
     def leaves_for(self, name: str, leaves: list[Node]) -> list[Node]:
         """A hole that is counted for both sides may read only what the set can count for both."""
         return [leaf for leaf in leaves if leaf in self._twins] if (name, True) in self._holes.values() else leaves

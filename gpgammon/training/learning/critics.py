@@ -29,7 +29,7 @@ _GAMES_AT_ONCE = 250
 class CriticSettings(Schema):
     """The keys under `critic`."""
 
-    kind: Literal["linear", "network"] = "linear"
+    kind: Literal["linear", "formula", "network"] = "linear"
     start: str = ""
     games: int = Field(1000, ge=0, le=10**5)
     plies: int = Field(0, ge=0, le=1)

@@ -7,6 +7,7 @@ of the player.
 
 from collections.abc import Callable, Sequence
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -37,6 +38,20 @@ class LookaheadSettings(Schema):
     critic_step: float = Field(0.3, gt=0, le=1)
 
 
+class Errors(NamedTuple):
+    """How far the critic's values for some boards are from their returns."""
+
+    boards: np.ndarray
+    sums: np.ndarray
+    shortfalls: np.ndarray
+    derivatives: np.ndarray  # of each value by its sum
+
+    def cases(self, rows: np.ndarray, step: float, pset: PrimitiveSet) -> FitnessCases:
+        """Fitting the sums to these takes that share of a Gauss-Newton step."""
+        boards, sums, shortfalls, derivatives = (part[None, rows] for part in self)
+        return FitnessCases(boards, sums + step * shortfalls / derivatives, derivatives**2, pset)
+
+
 class LinearCritic(Critic):
     """Its estimate of a board is `limit * tanh(tree)`, with a tree for contact and one for a race.
 
@@ -54,13 +69,13 @@ class LinearCritic(Critic):
     ) -> None:
         super().__init__(gammon_weight, arena)
         self.settings, self.player, self.pset = settings, player, pset
-        self.trees = [weighted_sum([], pset)] * 2
+        self.trees, self.plies = [weighted_sum([], pset)] * 2, settings.plies
 
     def is_noisy(self, phase: Phase) -> bool:
         return phase == "race"
 
     def values(self, boards: np.ndarray, phase: Phase, rng: Random) -> np.ndarray:
-        plies = MAX_PLIES if phase == "race" else self.settings.plies
+        plies = MAX_PLIES if phase == "race" else self.plies
         games = play_on(boards, self.player(), plies, dice_seed(rng), self.arena)
         outcomes = -reward(games.points, self.gammon_weight)
         if plies < MAX_PLIES:
@@ -72,25 +87,15 @@ class LinearCritic(Critic):
         """One damped Gauss-Newton step toward the returns."""
         # Early games are soon out of date, so early steps are long.
         step = max(self.settings.critic_step, min(1.0, 4 / generation))
-        # A critic that knows nothing yet must learn from results, not from its own estimates.
-        decay = max(self.settings.trace_decay, 1 - (generation - 1) / 50)
-        boards = games.log[logged(games)]
-        sums = self._sums(boards)
-        values = self.limit * np.tanh(sums)
-        derivatives = self.limit * np.maximum(1 - np.tanh(sums) ** 2, 0.1)
-        returns = returns_in_games(games, values, reward(np.abs(games.points), self.gammon_weight), decay, np.negative)
-        targets, importance = sums + step * (returns - values) / derivatives, derivatives**2
-
-        pset, arena, draws = self.pset, self.arena, numpy_generator(rng)
-        leaves = [pset.constant(1), *pset.leaves("contact")]
-        general = [leaf for leaf in leaves if leaf.location is None] + pset.leaves("race")
-        for race, (nodes, products) in enumerate(((leaves, [gene for gene in genes if len(gene) > 1]), (general, []))):
-            trees = [Tree([leaf], pset) for leaf in dict.fromkeys(nodes)] + products
+        errors = self._errors(games, generation)
+        terms = self._terms(genes, errors, generation, rng)
+        boards, pset, arena, draws = errors.boards, self.pset, self.arena, numpy_generator(rng)
+        for race, trees in enumerate(terms):
             # Neighbouring plies tell much the same story, so half of them will do.
             rows = np.flatnonzero((is_race(boards) == race) & ~is_won(boards) & (draws.random(len(boards)) < 0.5))
             if len(rows) > 4 * len(trees):
                 batches = arena.map(
-                    lambda part: FitnessCases(boards[part][None], targets[part][None], importance[part][None], pset),
+                    lambda part: errors.cases(part, step, pset),
                     np.array_split(rows, 2 * (1 + len(rows) // (2 * _BATCH))),
                 )
                 weights = solve(total_gram(batches, trees, arena))
@@ -102,6 +107,24 @@ class LinearCritic(Critic):
     def load(self, data: Data) -> None:
         contact, race = unpack_trees(data, self.pset)
         self.trees = [contact, race]
+
+    def _terms(self, genes: Sequence[Tree], _errors: Errors, _generation: int, _rng: Random) -> list[list[Tree]]:
+        """What gets a weight, in contact and in a race."""
+        pset = self.pset
+        leaves = [pset.constant(1), *pset.leaves("contact")]
+        general = [leaf for leaf in leaves if leaf.location is None] + pset.leaves("race")
+        contact, race = ([Tree([leaf], pset) for leaf in dict.fromkeys(nodes)] for nodes in (leaves, general))
+        return [contact + [gene for gene in genes if len(gene) > 1], race]
+
+    def _errors(self, games: Games, generation: int) -> Errors:
+        # A critic that knows nothing yet must learn from results, not from its own estimates.
+        decay = max(self.settings.trace_decay, 1 - (generation - 1) / 50)
+        boards = games.log[logged(games)]
+        sums = self._sums(boards)
+        values = self.limit * np.tanh(sums)
+        derivatives = self.limit * np.maximum(1 - np.tanh(sums) ** 2, 0.1)
+        returns = returns_in_games(games, values, reward(np.abs(games.points), self.gammon_weight), decay, np.negative)
+        return Errors(boards, sums, returns - values, derivatives)
 
     def _sums(self, boards: np.ndarray) -> np.ndarray:
         scorers = [tree.scorer for tree in self.trees]

@@ -23,7 +23,8 @@ from gpgammon.training.fitting.scoring import choices_in, figures_of, sentence_a
 from gpgammon.training.fitting.template import Template
 from gpgammon.training.method import Data, Measurement, Method, Setup, derive_seed, numpy_generator
 from gpgammon.training.multigene.gene_pool import GeneSettings
-from gpgammon.training.multigene.limits import LimitSettings, StageSettings, terminals_in
+from gpgammon.training.multigene.library import Library
+from gpgammon.training.multigene.limits import FeatureSettings, LimitSettings, StageSettings, terminals_in
 from gpgammon.training.multigene.logistic_link import newton_step
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.search import MAX_BUDGET, MIN_BUDGET, shortlist
@@ -54,6 +55,7 @@ class FitSettings(Settings):
     gene: GeneSettings = GeneSettings()
     stages: StageSettings = StageSettings()
     limits: LimitSettings = LimitSettings()
+    features: FeatureSettings = FeatureSettings()
 
 
 # A run makes its method several times, and its file changes name on the way, so the text is the key.
@@ -87,6 +89,7 @@ class Fit(Method[FitSettings]):
         )
         races = is_race(self.fitted.boards)
         self.rows = {phase: np.flatnonzero(races == (phase == "race")) for phase in PHASES}
+        self.library = Library(settings.features, self.pset)
         self.searches = {phase: self._search(phase) for phase in PHASES if len(self.rows[phase])}
         self.probes = {phase: self._some(phase, settings.rows) for phase in self.searches}
         self.offsets = {phase: 0.0 if settings.template else offset_of(rows) for phase, rows in self.probes.items()}
@@ -118,9 +121,10 @@ class Fit(Method[FitSettings]):
         return [f"a table of {len(self.fitted.boards) + len(self.held.boards):,} {self.fitted.kind}s"]
 
     def save(self) -> Data:
-        return {phase: search.save() for phase, search in self.searches.items()}
+        return {"features": self.library.save(), **{phase: search.save() for phase, search in self.searches.items()}}
 
     def load(self, data: Data) -> None:
+        self.library.load(data.get("features", []))
         for phase, search in self.searches.items():
             if phase in data:  # An earlier release could hold back a whole phase.
                 search.load(data[phase])
@@ -149,7 +153,7 @@ class Fit(Method[FitSettings]):
             # A gene must save the share significance / rows of the error, which with few rows is more than there is.
             # This is the likelihood-ratio test that the share approximates.
             gene = gene.model_copy(update={"significance": -rows * math.expm1(-gene.significance / max(rows - 2, 1))})
-        return PhaseSearch(template, gene, settings.stages, settings.limits, settings.max_nodes, boards)
+        return PhaseSearch(template, gene, settings.stages, settings.limits, settings.max_nodes, boards, self.library)
 
     def _evolve(self, searches: dict[Phase, PhaseSearch], rng: Random) -> None:
         draws = numpy_generator(rng)
@@ -195,7 +199,7 @@ class Fit(Method[FitSettings]):
                 limits = None if self.settings.template else self.settings.limits
                 stages += finished(searches[phase].stages(), self.probes[phase], self.offsets[phase], limits)
             else:
-                stages.append(Stage(phase, None, constant_for(self.fitted, self.pset)))
+                stages.append(Stage(phase, None, constant_for(self.fitted, self.library.pset)))
         return staged_player(stages)
 
     def _as_chances(self, player: TreePlayer) -> TreePlayer:
@@ -205,5 +209,5 @@ class Fit(Method[FitSettings]):
             return player
         stages = stages_of(player)
         return staged_player(
-            [each._replace(tree=Tree([self.pset.node(link), *each.tree], self.pset)) for each in stages]
+            [each._replace(tree=Tree([self.pset.node(link), *each.tree], each.tree.pset)) for each in stages]
         )

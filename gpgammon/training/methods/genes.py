@@ -1,6 +1,6 @@
-"""The gene search, fitted to self-play alone.
+"""The gene search, fitted to a critic's values for the plays of its own games.
 
-A critic values the plays: a network, or a linear one that learns beside the tree. See training/learning/critics.py.
+The critic is a network, or a formula that learns beside the tree. See training/learning/critics.py.
 """
 
 from random import Random
@@ -15,6 +15,7 @@ from gpgammon.players.decisions import Decisions
 from gpgammon.players.player import Player
 from gpgammon.training.learning.critics import Critic, CriticKeys, CriticSettings, NetworkCritic
 from gpgammon.training.learning.evolution_strategy import EvolutionStrategy, StrategySettings
+from gpgammon.training.learning.formula_critic import FormulaCritic
 from gpgammon.training.learning.linear_critic import LinearCritic, LookaheadSettings
 from gpgammon.training.method import Data, Setup
 from gpgammon.training.multigene.search import GeneSearch, SearchSettings
@@ -44,6 +45,10 @@ class Genes(GeneSearch[GenesSettings]):
         if settings.critic.kind == "network":
             start = self.named.get(settings.critic.start)
             self.critic = NetworkCritic(settings.critic, start, self.pset, settings.gammon_weight, self.arena)
+        elif settings.critic.kind == "formula":
+            self.critic = FormulaCritic(
+                settings.lookahead, settings.gene, self.player, self.library, settings.gammon_weight, self.arena
+            )
         else:
             self.critic = LinearCritic(settings.lookahead, self.player, self.pset, settings.gammon_weight, self.arena)
         self.tuning: EvolutionStrategy | None = None
@@ -61,7 +66,7 @@ class Genes(GeneSearch[GenesSettings]):
                 formula.forget()
         return self.tuning.step(rng)
 
-    def watch(self, games: Games, generation: int, rng: Random) -> None:
+    def observe_games(self, games: Games, generation: int, rng: Random) -> None:
         self.critic.learn(games, self.formulas["contact"].genes, generation, rng)
 
     def targets(
@@ -69,13 +74,16 @@ class Genes(GeneSearch[GenesSettings]):
     ) -> tuple[np.ndarray, np.ndarray]:
         return self.critic.targets(boards, phase, rng)
 
-    def advice(self, decisions: Decisions) -> np.ndarray | None:
+    def critic_choices(self, decisions: Decisions) -> np.ndarray | None:
         return self.critic.choices(decisions)
 
     def focus(self, phase: Phase) -> float:
         return 0.0 if self.critic.is_noisy(phase) else super().focus(phase)
 
     def generations_worth_keeping(self, generation: int) -> int:
+        if self.settings.critic.kind == "formula":
+            # Its values come mostly from playing on, which is slow, and they soon stop changing much.
+            return 1 + generation * 2 // 3
         # A critic that was trained beforehand judges as well at the start as later.
         return 1 + generation * 3 // 4 if self.settings.critic.start else super().generations_worth_keeping(generation)
 

@@ -1,6 +1,6 @@
 """One tree as a weighted sum of genes, and the population of sub-trees that compete for a place in it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from random import Random
 
@@ -10,7 +10,7 @@ from pydantic import Field
 from gpgammon._util.schema import Schema
 from gpgammon.engine import Arena
 from gpgammon.gp.functions import IF, MUL
-from gpgammon.gp.nodes import Boolean, Node, Phase
+from gpgammon.gp.nodes import Boolean, Definition, Node, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.tree import Tree, split_sum, weighted_sum
 from gpgammon.gp.trees import variation
@@ -50,6 +50,12 @@ def tidy_weights(weights: np.ndarray) -> list[float]:
     return [float(f"{weight:.{_DIGITS}g}") for weight in weights]
 
 
+def _still_sound(trees: Sequence[Tree], pset: PrimitiveSet) -> list[Tree]:
+    """Those of some trees that mean the same in a set with other features, as trees of that set."""
+    nodes = pset.nodes
+    return [Tree(tree, pset) for tree in trees if all(node.definition is nodes[node.code].definition for node in tree)]
+
+
 class GenePool:
     def __init__(
         self, settings: GeneSettings, pset: PrimitiveSet, phase: Phase, budget: int, limits: FormulaLimits | None = None
@@ -62,6 +68,7 @@ class GenePool:
         self.offered: list[Tree] = []  # further candidates, from outside
         self.barred: frozenset[str] = frozenset()  # the names of terminals that it must do without for now
         self.familiar: frozenset[Node] = frozenset()  # the terminals that other stages read
+        self.prices: Mapping[Definition, float] = {}  # of evolved features, in nodes for each term that reads one
         self._leaves: list[Tree] = []  # those on offer in this generation
 
     def tree(self, weights: Sequence[float] | None = None) -> Tree:
@@ -71,6 +78,24 @@ class GenePool:
         if self.settings.factoring:
             return Factored([gene for _, gene in terms], self.pset).tree([weight for weight, _ in terms])
         return weighted_sum(terms, self.pset)
+
+    @property
+    def most_factors(self) -> int:
+        return (self.limits and self.limits.settings.factors) or (self.settings.max_nodes + 1) // 2
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the number of its terms is limited."""
+        return bool(self.limits and self.limits.terms)
+
+    def move_to(self, pset: PrimitiveSet) -> None:
+        """Go on in a set with other features. It has those of the genes; other trees that need more are dropped."""
+        self.pset = pset
+        self.genes, self.parents, self.offered = (
+            _still_sound(each, pset) for each in (self.genes, self.parents, self.offered)
+        )
+        if self.limits:
+            self.limits.move_to(pset)
 
     def is_within_limits(self) -> bool:
         """It may not be, if it started from a given tree or its budget has been cut."""
@@ -123,6 +148,10 @@ class GenePool:
         self.parents = [trees[index] for index in ranked]
         return choice.explained
 
+    def penalty(self, gene: Tree) -> float:
+        """The share of a stage's error that a term must save to pay for the work of counting it."""
+        return self.limits.penalty(gene, self.familiar, self._price(gene)) if self.limits else 0.0
+
     def save(self) -> Data:
         return {"trees": pack_trees(self.genes + self.parents, self.pset), "weights": self.weights}
 
@@ -136,8 +165,12 @@ class GenePool:
         # The first gene needs no Add.
         limits, budget, size_of = self.limits, self.budget + 1, partial(self._size_of, trees)
         if limits and (most := limits.terms):
-            tolls = np.array([limits.toll(tree, self.familiar) for tree in trees])
-            while size_of((choice := choose_few(gram, present, tolls, most, floor, ridge)).kept) > budget and most:
+            penalties = np.array([self.penalty(tree) for tree in trees])
+            # New features may do the work of several old ones, which only a fresh start lets them show.
+            starts = (present, 0) if self.prices else (present,)
+            # It grows by a term at a time, or patches would be added to a feature before evolution could mend it.
+            most = min(most, present + 1) if self.prices else most
+            while size_of((choice := choose_few(gram, starts, penalties, most, floor, ridge)).kept) > budget and most:
                 most = max(len(choice.kept) - 1, 0)
             return choice
         nodes = np.array([len(tree) + OVERHEAD for tree in trees])
@@ -145,7 +178,9 @@ class GenePool:
             factored = Factored(self.genes, self.pset)
             nodes = np.array(factored.costs + [factored.cost_of_adding(tree) for tree in trees[present:]])
         if limits and limits.settings.price:
-            nodes = nodes * np.array([1 + limits.surcharge(tree, self.familiar) for tree in trees])
+            nodes = nodes * np.array([1 + limits.extra_share(tree, self.familiar) for tree in trees])
+        if self.prices:
+            nodes = nodes + np.array([self._price(tree) for tree in trees])
         return choose(gram, present, nodes, budget, self.settings.additions, floor, size_of)
 
     def _unaffordable(self, trees: Sequence[Tree], gram: np.ndarray, kept: np.ndarray) -> np.ndarray:
@@ -163,6 +198,9 @@ class GenePool:
         if not self.settings.factoring:
             return sum(len(trees[index]) + OVERHEAD for index in kept)
         return len(Factored([trees[index] for index in kept], self.pset)) + 1
+
+    def _price(self, gene: Tree) -> float:
+        return sum(self.prices.get(leaf.definition, 0) for leaf in terminals_in([gene])) if self.prices else 0.0
 
     def _plain(self, tree: Tree) -> Tree:
         return product_of(factors_of(tree), self.pset) if self.settings.factoring else tree

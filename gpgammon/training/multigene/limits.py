@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Container, Iterable
 from typing import Annotated, Literal, get_args
 
+import numpy as np
 from pydantic import Field
 
 from gpgammon._util.schema import Schema
 from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.gp.features.expression import Expression
 from gpgammon.gp.functions import CONSTANT, MUL
 from gpgammon.gp.nodes import Definition, Node, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
@@ -18,7 +20,7 @@ Count = Annotated[int, Field(ge=0, le=1000)]
 Cost = Annotated[float, Field(ge=0, le=10**6)]
 _Operator = Literal["split-stage", "merge-stages", "move-boundary", "restrict-terminals"]
 
-_PRODUCT_COST, _NOVELTY_COST = 2, 3
+_PRODUCT_COST, _NOVELTY_COST, _COST_OF_A_NODE = 2, 3, 0.3
 # The last of n terms saves roughly this share of the error, divided by n.
 _LAST_TERM_SAVES = 0.3
 
@@ -50,6 +52,24 @@ class LimitSettings(Schema):
     nesting: dict[str, Count] = {}  # of each function, on one path from a term's root to a leaf
 
 
+class FeatureSettings(Schema):
+    """The keys under `features`."""
+
+    candidates: int = Field(0, ge=0, le=10**5)  # in a generation. With none, they evolve only if there is no terminal
+    winners: int = Field(24, ge=1, le=500)
+    cases: int = Field(6000, ge=10, le=10**5)  # that candidates are screened on
+    breeding: bool = True
+    max_nodes: int = Field(10, ge=1, le=30)
+    price: Cost = 2.0  # of each of a feature's nodes, in nodes of a tree
+    time_price: Cost = 1.5  # of each unit of its time in the engine, where counting a set's points takes one
+
+    def allows(self, feature: Expression) -> bool:
+        return feature.size <= self.max_nodes
+
+    def price_of(self, feature: Expression) -> float:
+        return self.price * feature.size + self.time_price * feature.time
+
+
 class FormulaLimits:
     """The settings, with their names looked up in a set, for the trees of one phase."""
 
@@ -69,17 +89,31 @@ class FormulaLimits:
             and not 0 < settings.terminal_cost < self.cost_of([leaf])
             and not 0 < settings.stage_cost < self.cost_of([leaf])
         ]
-        if phase == "contact" and not self.leaves:
+        if phase == "contact" and pset.leaves(phase) and not self.leaves:
             raise GpgammonError(f"the keys under limits leave no terminal of {pset.name} for positions with contact")
         self._leaves = set(self.leaves)
 
     def keep_only(self, leaves: list[Node]) -> None:
         self.leaves, self._leaves = leaves, set(leaves)
 
+    def move_to(self, pset: PrimitiveSet) -> None:
+        """The features that are new in `pset` become leaves, and those that it lacks stop being leaves."""
+        known, settings = set(self._pset.definitions), self.settings
+        dearest = min(settings.terminal_cost or np.inf, settings.stage_cost or np.inf)
+        leaves = (node for node in pset.nodes[1:] if not node.arity)
+        self._pset = pset
+        self.keep_only(
+            [
+                leaf
+                for leaf in leaves
+                if leaf in self._leaves or (leaf.definition not in known and self.cost_of([leaf]) <= dearest)
+            ]
+        )
+
     def cost_of(self, leaves: Iterable[Node]) -> float:
         return sum(self._costs.get(leaf.definition, leaf.definition.cost) for leaf in leaves)
 
-    def surcharge(self, gene: Tree, familiar: Container[Node]) -> float:
+    def extra_share(self, gene: Tree, familiar: Container[Node]) -> float:
         """How much more a term must explain than one that is no work.
 
         Multiplying is work too, and so is learning a terminal that is not `familiar` from another stage.
@@ -88,9 +122,10 @@ class FormulaLimits:
         learning = _NOVELTY_COST * sum(leaf not in familiar for leaf in leaves)
         return self.settings.price * (self.cost_of(leaves) + learning + _PRODUCT_COST * (len(gene) > 1))
 
-    def toll(self, gene: Tree, familiar: Container[Node]) -> float:
-        """The surcharge as a share of a stage's error, if the stage has a limited number of terms."""
-        return self.surcharge(gene, familiar) * _LAST_TERM_SAVES / self.terms if self.terms else 0.0
+    def penalty(self, gene: Tree, familiar: Container[Node], feature_price: float) -> float:
+        """The complexity penalty, as a share of a stage's error, if the stage has a limited number of terms."""
+        extra_share = self.extra_share(gene, familiar) + self.settings.price * _COST_OF_A_NODE * feature_price
+        return extra_share * _LAST_TERM_SAVES / self.terms if self.terms else 0.0
 
     def allows(self, gene: Tree) -> bool:
         if not self._leaves.issuperset(terminals_in([gene])):

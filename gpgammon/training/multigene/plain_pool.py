@@ -8,9 +8,11 @@ from typing import Self
 import numpy as np
 
 from gpgammon.engine import BOARD_FIELDS, Arena
+from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.stages import Stage
 from gpgammon.gp.tree import Tree
 from gpgammon.training.method import Data, pack_array, unpack_array
+from gpgammon.training.multigene.feature_trials import Site
 from gpgammon.training.multigene.gene_pool import GenePool
 from gpgammon.training.multigene.regression import FitnessCases
 from gpgammon.training.multigene.sample import Sample
@@ -42,11 +44,29 @@ class PlainPool:
     def take(self, samples: Sequence[Sample], memory: int, focus: float) -> None:
         for sample in samples:
             weights = sample.real * sample.importance * _closeness(sample, focus)
-            self.cases = [*self.cases, FitnessCases(sample.boards, sample.targets, weights, self.pool.pset)][-memory:]
+            self.add(FitnessCases(sample.boards, sample.targets, weights, self.pool.pset), memory)
+
+    def add(self, cases: FitnessCases, memory: int) -> None:
+        self.cases = [*self.cases, cases][-memory:]
+
+    def gene_pools(self) -> list[GenePool]:
+        return [self.pool]
+
+    def sites(self) -> list[Site]:
+        return [Site(self.pool, self.cases)] if self.cases else []
+
+    def trees(self) -> list[Tree]:
+        return self.pool.genes
+
+    def move_to(self, pset: PrimitiveSet) -> None:
+        for each in (self.pool, *self.cases):
+            each.move_to(pset)
 
     def evolve(self, population: int, arena: Arena, rng: Random) -> float:
         """One generation. Returns the share of the variance that the tree explains."""
-        return self.pool.evolve(self.cases, population, arena, rng) if self.cases else 0.0
+        explained = self.pool.evolve(self.cases, population, arena, rng) if self.cases else 0.0
+        self.pool.offered = []
+        return explained
 
     def save(self) -> Data:
         cases = [[pack_array(part) for part in (each.boards, each.targets, each.weights)] for each in self.cases]
@@ -62,6 +82,7 @@ class PlainPool:
 
 def _closeness(sample: Sample, focus: float) -> np.ndarray:
     """Less weight for a play far below the best: how bad a blunder is never decides a move."""
-    regrets = sample.targets.max(axis=0) - sample.targets
+    values = sample.targets if sample.expected is None else sample.expected
+    regrets = values.max(axis=0) - values
     worse = regrets[sample.real & (regrets > 0)]
     return np.asarray(1 / (1 + focus * regrets / (float(np.median(worse)) if len(worse) else 1.0)))

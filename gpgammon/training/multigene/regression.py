@@ -21,6 +21,7 @@ _LARGEST_VALUE = 1e6
 # Fitness cases beyond this much memory trade some speed for it.
 MAX_KEPT_BYTES = 480 * 2**20
 _TARGETS = b""
+_PARTS = "boards", "targets", "weights"
 _BLOCK = 128
 _SWAPS = 0, 1, 1, 2, 1, 3, 1
 
@@ -59,7 +60,35 @@ class FitnessCases:
         self._roots = np.sqrt((totals - self.weights) * self._pulls if len(totals) > 1 else totals)
         self._kept = {_TARGETS: self._column(self.targets.astype(float), np.inf)}
         self._places: dict[bytes, int] = {}
-        self._products = np.zeros((0, 0))
+        self._products, self._width = np.zeros((0, 0)), 0
+
+    @classmethod
+    def drawn_from(cls, batches: Sequence["FitnessCases"], most: int, rng: np.random.Generator) -> "FitnessCases":
+        """At most that many of some batches' rolls."""
+        boards, targets, weights = (np.concatenate([getattr(each, name) for each in batches], 1) for name in _PARTS)
+        rolls, newest = rng.permutation(targets.shape[1])[:most], batches[-1]
+        parts = (each.take(rolls, axis=1) for each in (boards, targets, weights))
+        return cls(*parts, newest.columns.pset, newest._in_place)  # type: ignore[call-arg]
+
+    def move_to(self, pset: PrimitiveSet) -> None:
+        """Go on in a set with other features, and forget the trees that read those which have gone."""
+        changed = set(self.columns.move_to(pset))
+        # A signature begins with its codes, which take two of every ten bytes.
+        for key in [
+            key
+            for key in {*self._kept, *self._places}
+            if not changed.isdisjoint(memoryview(key[: len(key) // 5]).cast("h"))
+        ]:
+            self._kept.pop(key, None)
+            self._places.pop(key, None)
+
+    def column(self, values: np.ndarray) -> np.ndarray:
+        """Values for each play and roll, weighted as a gene's are."""
+        return self._column(values, _LARGEST_VALUE)
+
+    @property
+    def target_column(self) -> np.ndarray:
+        return self._kept[_TARGETS]
 
     @property
     def ranks_plays(self) -> bool:
@@ -105,6 +134,7 @@ class FitnessCases:
             block = dot_products([columns[row] for row in rows], [columns[other] for other in others])
             products[np.ix_(rows, others)], products[np.ix_(others, rows)] = block, block.T
         self._places, self._products = {key: place for place, key in enumerate(keys)}, products
+        self._width = len(keys)
         return products
 
     def bytes_for(self, trees: int) -> int:
@@ -114,12 +144,12 @@ class FitnessCases:
     def shrink(self) -> None:
         """Keep only half of the symmetric products. The columns are made again when they are next needed."""
         self._kept = {_TARGETS: self._kept[_TARGETS]}
-        self._products = self._products[np.tri(len(self._places), dtype=bool)]
+        self._products = self._products[np.tri(self._width, dtype=bool)]
 
     def _square(self) -> np.ndarray:
         if self._products.ndim == 2:
             return self._products
-        lower, square = np.tri(len(self._places), dtype=bool), np.empty((len(self._places),) * 2)
+        lower, square = np.tri(self._width, dtype=bool), np.empty((self._width,) * 2)
         square[lower] = square.T[lower] = self._products
         return square
 
@@ -204,27 +234,21 @@ def choose(
 
 
 def choose_few(
-    gram: np.ndarray, present: int, tolls: np.ndarray, most: int, floor: float, ridge: float = RIDGE
+    gram: np.ndarray, starts: Sequence[int], penalties: np.ndarray, most: int, floor: float, ridge: float = RIDGE
 ) -> Choice:
     """The best few columns, by a floating search: add some past the limit, drop as many, and keep any gain.
 
-    Each column in use makes the error count for more by its share in `tolls`, and must save the share `floor` of it.
+    Each column in use makes the error count for more by its penalty, and must save the share `floor` of it.
+    The search is made once from each of `starts`, with so many of the first columns.
     """
     with one_thread():
-        fit, best, least = _Stepwise(gram, present, ridge), None, np.inf
-        for extra in _SWAPS if most < len(tolls) else (0,):
-            while np.count_nonzero(fit.active) < most + extra:
-                merit = np.where(fit.active, 0, fit.savings() - tolls * fit.error)
-                if merit.max(initial=0) <= floor * fit.error + fit.ridge_error:
-                    break
-                fit.toggle(int(merit.argmax()))
-            while fit.active.any():
-                merit = np.where(fit.active, fit.savings() - tolls * fit.error, np.inf)
-                if np.count_nonzero(fit.active) <= most and merit.min() > (floor * fit.error + fit.ridge_error) / 4:
-                    break
-                fit.toggle(int(merit.argmin()))
-            if (error := fit.error * (1 + tolls[fit.active].sum())) < least or best is None:
-                best, least = fit.choice(np.ones(len(tolls))), error
+        best, least = None, np.inf
+        for present in starts:
+            fit = _Stepwise(gram, present, ridge)
+            for extra in _SWAPS if most < len(penalties) else (0,):
+                fit.float_to(most, extra, penalties, floor)
+                if (error := fit.error * (1 + penalties[fit.active].sum())) < least or best is None:
+                    best, least = fit.choice(np.ones(len(penalties))), error
     assert best is not None
     return best
 
@@ -271,6 +295,19 @@ class _Stepwise:
         """The error that each column would save by entering, or saves by staying."""
         pivots = np.abs(np.diag(self.matrix)[:-1])
         return np.where(self.active | (pivots > 5 * self.ridge), self.matrix[:-1, -1] ** 2 / pivots, 0)
+
+    def float_to(self, most: int, extra: int, penalties: np.ndarray, floor: float) -> None:
+        """Add columns until there are `extra` too many, and then drop the worst."""
+        while np.count_nonzero(self.active) < most + extra:
+            merit = np.where(self.active, 0, self.savings() - penalties * self.error)
+            if merit.max(initial=0) <= floor * self.error + self.ridge_error:
+                break
+            self.toggle(int(merit.argmax()))
+        while self.active.any():
+            merit = np.where(self.active, self.savings() - penalties * self.error, np.inf)
+            if np.count_nonzero(self.active) <= most and merit.min() > (floor * self.error + self.ridge_error) / 4:
+                break
+            self.toggle(int(merit.argmin()))
 
     def choice(self, costs: np.ndarray) -> Choice:
         kept, weights = np.flatnonzero(self.active), self.matrix[:-1, -1] * self.sizes[-1] / self.sizes[:-1]

@@ -48,6 +48,7 @@ class Sample:
     importance: np.ndarray  # of each decision
     temperature: float = 1.0  # the gap between two scores at which one play is e times as likely as the other
     in_place: InPlace = as_it_is
+    expected: np.ndarray | None = None  # the player's scores, if the targets are too noisy to say which plays are close
 
     @classmethod
     def joined(cls, samples: Sequence[Self], temperature: float) -> Self:

@@ -2,30 +2,36 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
 from random import Random
-from typing import Annotated, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 import numpy as np
 from pydantic import Field
 
 from gpgammon._util.schema import Schema
-from gpgammon.engine import Games
+from gpgammon.engine import BOARD_FIELDS, Games
 from gpgammon.gp.nodes import PHASES, Phase
-from gpgammon.gp.stages import in_phase
+from gpgammon.gp.stages import in_phase, trees_in
+from gpgammon.gp.tree import Tree
 from gpgammon.players.decisions import Decisions, draw_decisions, self_play
-from gpgammon.players.player import Player
-from gpgammon.players.trees import TreePlayer, staged_player
+from gpgammon.players.player import Player, scores_of
+from gpgammon.players.trees import TreePlayer, staged_player, stages_of
 from gpgammon.training.genomes.starters import translated_stages
+from gpgammon.training.genomes.storage import pack_trees, unpack_trees
 from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator
 from gpgammon.training.multigene.gene_pool import GenePool, GeneSettings
-from gpgammon.training.multigene.limits import FormulaLimits, LimitSettings, StageSettings
+from gpgammon.training.multigene.library import Library, Reader
+from gpgammon.training.multigene.limits import FeatureSettings, FormulaLimits, LimitSettings, StageSettings
 from gpgammon.training.multigene.plain_pool import PlainPool
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.staged_pool import StagedPool
-from gpgammon.training.settings import BenchmarkSettings, Settings
+from gpgammon.training.settings import BenchmarkSettings, MigrationSettings, Settings
 
 MIN_BUDGET, MAX_BUDGET = 10, 6000
 _PLAYS_THAT_HOLD_THE_BEST = 12
+_RACE_SHARE = 0.2  # of the candidate features
 
 Formula = PlainPool | StagedPool
 
@@ -37,9 +43,12 @@ class LessonSettings(Schema):
     plays: int = Field(4, ge=2, le=32)
     memory: int = Field(8, ge=1, le=100)
     focus: float = Field(1.0, ge=0, le=100)
+    focus_by: Literal["critic", "player"] = "critic"
 
 
 class SearchSettings(Settings):
+    HAS_MIGRANTS = True
+
     population: int = Field(200, ge=1, le=2000)
     primitives: str = "extended"
     max_nodes: int = Field(2000, ge=MIN_BUDGET, le=MAX_BUDGET)
@@ -49,7 +58,9 @@ class SearchSettings(Settings):
     gene: GeneSettings = GeneSettings()
     stages: StageSettings = StageSettings()
     limits: LimitSettings = LimitSettings()
+    features: FeatureSettings = FeatureSettings()
     lessons: LessonSettings = LessonSettings()
+    migration: MigrationSettings = MigrationSettings(first=4, interval=4, migrants=16)
     benchmark: BenchmarkSettings = BenchmarkSettings(players=1, games=2000, picks_champion=False)
 
 
@@ -62,6 +73,7 @@ class GeneSearch(Method[S]):
     def __init__(self, setup: Setup[S]) -> None:
         super().__init__(setup)
         settings, self.pset = setup.settings, setup.pset
+        self.library = Library(settings.features, self.pset)
         starter = self.only_starter()
         self._start = translated_stages(starter, self.pset) if starter else []
         has_limits = settings.limits != LimitSettings()
@@ -71,6 +83,8 @@ class GeneSearch(Method[S]):
             limits = FormulaLimits(settings.limits, self.pset, phase) if self.is_staged else None
             pool = GenePool(settings.gene, self.pset, phase, budget, limits)
             self.formulas[phase] = StagedPool(settings.stages, pool) if self.is_staged else PlainPool(pool)
+        self.library.readers += self.formulas.values()
+        self._migrants: list[Tree] = []
 
     @abstractmethod
     def targets(
@@ -78,10 +92,10 @@ class GeneSearch(Method[S]):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Target scores for boards indexed by play and decision, and how much each decision matters."""
 
-    def watch(self, games: Games, generation: int, rng: Random) -> None:
+    def observe_games(self, games: Games, generation: int, rng: Random) -> None:
         """See the generation's games before any play is given a target."""
 
-    def advice(self, decisions: Decisions) -> np.ndarray | None:
+    def critic_choices(self, decisions: Decisions) -> np.ndarray | None:
         """The play of each roll that will get the best target, if that is cheap to know. It is then always sampled."""
         return None
 
@@ -92,8 +106,12 @@ class GeneSearch(Method[S]):
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         memory = min(self.settings.lessons.memory, self.generations_worth_keeping(generation))
         games = self._self_play(memory, rng)
-        self.watch(games, generation, rng)
-        return self._refit(games, memory, rng)
+        self.observe_games(games, generation, rng)
+        self._sample(games, memory, rng)
+        shares: dict[Reader, float] = {self.formulas["contact"]: 1 - _RACE_SHARE, self.formulas["race"]: _RACE_SHARE}
+        self.library.breed(shares, self.arena, rng, self._migrants)
+        self._migrants = []
+        return self._refit(rng)
 
     def generations_worth_keeping(self, generation: int) -> int:
         """The first players change fast, and the fitness cases from their games are soon out of date."""
@@ -108,7 +126,8 @@ class GeneSearch(Method[S]):
                 self.formulas = {phase: self.formulas[phase].with_budget(budget) for phase, budget in budgets}
                 # A small tree's generations are cheap, and each of its choices matters more.
                 for _ in range(round(settings.front_generations * max(1, (500 / size) ** 0.75))):
-                    self._refit(self._self_play(settings.lessons.memory, rng), settings.lessons.memory, rng)
+                    self._sample(self._self_play(settings.lessons.memory, rng), settings.lessons.memory, rng)
+                    self._refit(rng)
                 yield self.player()
         finally:
             self.formulas = formulas
@@ -119,10 +138,19 @@ class GeneSearch(Method[S]):
     def best(self, count: int) -> list[Player]:
         return [self.player()]
 
+    def emigrants(self, count: int, rng: Random) -> Data:
+        """Some of its best contact genes, with their features."""
+        genes = self.formulas["contact"].genes[: 3 * count]
+        return pack_trees(rng.sample(genes, min(count, len(genes))), self.library.pset)
+
+    def admit(self, migrants: Data) -> None:
+        self._migrants += unpack_trees(migrants, self.pset)
+
     def save(self) -> Data:
-        return {phase: self.formulas[phase].save() for phase in PHASES}
+        return {"features": self.library.save(), **{phase: self.formulas[phase].save() for phase in PHASES}}
 
     def load(self, data: Data) -> None:
+        self.library.load(data.get("features", []))
         for phase in PHASES:
             self.formulas[phase].load(data[phase])
 
@@ -143,24 +171,36 @@ class GeneSearch(Method[S]):
         games = self.settings.lessons.games * self._new_shares(memory)
         return self_play(self.player(), games, dice_seed(rng), self.arena)
 
-    def _refit(self, games: Games, memory: int, rng: Random) -> dict[str, float]:
+    def _sample(self, games: Games, memory: int, rng: Random) -> None:
         settings, player, draws = self.settings.lessons, self.player(), numpy_generator(rng)
         for phase, rolls in zip(PHASES, (settings.contact_rolls, settings.race_rolls), strict=True):
             samples = []
             for _ in range(self._new_shares(memory)):
                 decisions = draw_decisions(games, rolls, draws, race=phase == "race")
                 if len(decisions.before):
-                    advised = self.advice(decisions) if settings.plays < _PLAYS_THAT_HOLD_THE_BEST else None
+                    advised = self.critic_choices(decisions) if settings.plays < _PLAYS_THAT_HOLD_THE_BEST else None
                     boards, real = shortlist(decisions, player, advised, settings.plays, draws)
                     targets, importance = self.targets(decisions.before, boards, phase, rng)
-                    samples.append(Sample(decisions.before, boards, targets, real, importance))
+                    sample = Sample(decisions.before, boards, targets, real, importance)
+                    samples.append(_with_scores(sample, player, phase) if settings.focus_by == "player" else sample)
             self.formulas[phase].take(samples, memory, self.focus(phase))
+
+    def _refit(self, rng: Random) -> dict[str, float]:
+        self.library.set_prices(self.formulas.values())
         figures = {}
         for phase, formula in self.formulas.items():
             figures[f"{phase}_fit"] = formula.evolve(self.settings.population, self.arena, rng)
             if self.is_staged:
                 figures[f"{phase}_stages"] = len(formula.stages())
+        if self.library.settings.candidates:
+            figures["features"] = len(self.library.pset.features_in(chain(*trees_in(stages_of(self.player())))))
         return figures
+
+
+def _with_scores(sample: Sample, player: Player, phase: Phase) -> Sample:
+    plays, before = sample.boards.reshape(-1, BOARD_FIELDS), np.tile(sample.before, (len(sample.boards), 1))
+    scores = np.nan_to_num(scores_of(player, plays, phase == "race", before), posinf=0, neginf=0)
+    return replace(sample, expected=scores.reshape(sample.targets.shape))
 
 
 def shortlist(

@@ -31,7 +31,7 @@ class StageFit:
 
     def __init__(self, condition: Tree | None, pool: GenePool) -> None:
         self.condition, self.pool, self.tree = condition, pool, pool.tree()
-        self.toll = 1.0  # what its loss is multiplied by, for the work of counting its terms
+        self.penalty = 1.0  # what its loss is multiplied by, for the work of counting its terms
         self.split: Split | None = None  # the best that the last refit found
 
     def stage(self) -> Stage:
@@ -56,10 +56,14 @@ class StageFit:
         pool.evolve([cases], population, Arena(1), rng)
         if old is None or {gene.signature for gene in pool.genes} != {gene.signature for gene in old.genes}:
             new = self._descended(sample, cases)
-            old = new if old is None or new.loss * self._tolls(new.genes) < old.loss * self._tolls(old.genes) else old
+            old = (
+                new
+                if old is None or new.loss * self._penalties(new.genes) < old.loss * self._penalties(old.genes)
+                else old
+            )
         loss, pool.genes, weights, curvature = old
         pool.weights = tidy_weights(weights)
-        self.tree, self.toll = pool.tree(), self._tolls(pool.genes)
+        self.tree, self.penalty = pool.tree(), self._penalties(pool.genes)
         if (largest := limits.settings.whole_weights) and pool.genes:
             scales = scales_for(weights, largest) if sample.ranks_plays else [1.0]
             self.tree = pool.tree(whole_weights(curvature, weights, largest, scales, _ROUNDING_LOSS * loss).tolist())
@@ -84,7 +88,7 @@ class StageFit:
 
         def error(gram: np.ndarray) -> float:
             most = (pool.limits and pool.limits.terms) or len(trees)
-            return float(gram[-1, -1] * (1 - choose_few(gram, len(genes), np.zeros(len(trees)), most, 0).explained))
+            return float(gram[-1, -1] * (1 - choose_few(gram, [len(genes)], np.zeros(len(trees)), most, 0).explained))
 
         whole, splits = gram_of(columns), []
         unsplit = error(whole)
@@ -100,9 +104,8 @@ class StageFit:
         gram = total_gram([cases], pool.genes, Arena(1), forget=False)
         return sample.descend(pool.genes, np.array(pool.weights), gram, pool.pset)
 
-    def _tolls(self, genes: list[Tree]) -> float:
-        limits = self.pool.limits
-        return 1 + sum(limits.toll(gene, self.pool.familiar) for gene in genes if limits)
+    def _penalties(self, genes: list[Tree]) -> float:
+        return 1 + sum(map(self.pool.penalty, genes))
 
 
 def _promising(columns: np.ndarray, boundaries: Boundaries, rows: np.ndarray, least: int) -> list[tuple[int, int]]:

@@ -50,7 +50,7 @@ class StageGeneration:
     def loss_of(self, fits: list[StageFit]) -> float:
         owners = self._owners(fits)
         parts = ((fit, self.sample.subset(np.flatnonzero(owners == index))) for index, fit in enumerate(fits))
-        return sum(fit.toll * float(part.losses(part.scores(fit.pool.tree())).sum()) for fit, part in parts)
+        return sum(fit.penalty * float(part.losses(part.scores(fit.pool.tree())).sum()) for fit, part in parts)
 
     def _with_boundaries_moved(self, fits: list[StageFit]) -> list[StageFit]:
         """No formula has seen this sample yet, so none is flattered on its own decisions."""

@@ -9,10 +9,12 @@ import numpy as np
 
 from gpgammon._util.threads import one_thread
 from gpgammon.engine import Arena
-from gpgammon.gp.stages import Stage
+from gpgammon.gp.primitives.primitive_set import PrimitiveSet
+from gpgammon.gp.stages import Stage, stage_indices_in, trees_in
 from gpgammon.gp.tree import Tree
 from gpgammon.training.genomes.storage import pack_trees, unpack_trees
 from gpgammon.training.method import Data
+from gpgammon.training.multigene.feature_trials import Site
 from gpgammon.training.multigene.gene_pool import GenePool
 from gpgammon.training.multigene.guidance import GuidedChooser
 from gpgammon.training.multigene.limits import StageSettings
@@ -28,7 +30,7 @@ _LEAST_DECISIONS = 50
 class StagedPool:
     def __init__(self, settings: StageSettings, pool: GenePool) -> None:
         assert pool.limits is not None
-        self.settings, self.phase, self.pset, self.leaves = settings, pool.phase, pool.pset, pool.limits.leaves
+        self.settings, self.phase, self.pset, self.limits = settings, pool.phase, pool.pset, pool.limits
         self.most = settings.race if pool.phase == "race" else settings.most
         self.fits = [StageFit(None, pool)]
         self._sample: Sample | None = None
@@ -61,14 +63,35 @@ class StagedPool:
     def take(self, samples: Sequence[Sample], _memory: int, _focus: float) -> None:
         self._sample = Sample.joined(samples, self.settings.temperature) if samples else None
 
+    def gene_pools(self) -> list[GenePool]:
+        return [fit.pool for fit in self.fits]
+
+    def sites(self) -> list[Site]:
+        if (sample := self._sample) is None:
+            return []
+        owners, sites = stage_indices_in(self.stages(), sample.before), []
+        for index, fit in enumerate(self.fits):
+            if len(part := sample.subset(np.flatnonzero(owners == index))):
+                sites.append(Site(fit.pool, [part.cases(part.scores(fit.pool.tree()), self.pset)]))
+        return sites
+
+    def trees(self) -> list[Tree]:
+        return [*self.genes, *trees_in(self.stages())]
+
+    def move_to(self, pset: PrimitiveSet) -> None:
+        self.pset = pset
+        for fit in self.fits:
+            fit.pool.move_to(pset)
+            fit.tree, fit.condition = Tree(fit.tree, pset), fit.condition and Tree(fit.condition, pset)
+
     def evolve(self, population: int, arena: Arena, rng: Random) -> float:
         """One generation. Returns the share of the loss that the stages save, against scoring all plays alike."""
         sample, self._sample = self._sample, None
-        if sample is None or not self.leaves:
+        if sample is None or not self.limits.leaves:
             return 0.0
         settings, least = self.settings, max(_LEAST_DECISIONS, round(self.settings.least_share * len(sample)))
         # A condition reads a terminal of the whole board, if the set has any, rather than one of hundreds of queries.
-        leaves = [leaf for leaf in self.leaves if leaf.location is None] or self.leaves
+        leaves = [leaf for leaf in self.limits.leaves if leaf.location is None] or self.limits.leaves
         with one_thread():
             has_boundaries = max(self.most, len(self.fits)) > 1
             chooser = GuidedChooser(sample, leaves * has_boundaries, self.pset, settings, rng)
