@@ -23,6 +23,7 @@ class Part(StrEnum):
     WEB = "web"
     REVIEW = "review"
     FIT = "fit"
+    FEATURES = "features"
 
 
 def benchmark(
@@ -40,7 +41,7 @@ def benchmark(
     if part != Part.ENGINE and (player or against):
         raise GpgammonError(f"--player and --against are only for the engine's benchmark, not for {part}")
     prepare()
-    from gpgammon.benchmark import data, own_code, page, playing, runs
+    from gpgammon.benchmark import data, features, own_code, page, playing, runs
     from gpgammon.benchmark.timing import Measure
 
     measures_of: dict[Part, Callable[[int], Iterable[Measure]]] = {
@@ -52,6 +53,7 @@ def benchmark(
         Part.WEB: page.page_speed,
         Part.REVIEW: data.review_speed,
         Part.FIT: data.fit_speed,
+        Part.FEATURES: features.feature_speed,
     }
     with working("Measuring"):
         measures = list(measures_of[part](turns))
