@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from gpgammon.players.arrays import score_positions as score_positions
     from gpgammon.players.arrays import terminal_values as terminal_values
     from gpgammon.players.features import features as features
+    from gpgammon.players.games import Games as Games
     from gpgammon.players.loading import load_player as load_player
     from gpgammon.players.loading import save_player as save_player
     from gpgammon.players.outside import batch_player as batch_player

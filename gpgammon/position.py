@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpgammon._util.board_svg import board_svg
-from gpgammon.engine import CHECKERS, SIDE_FIELDS, Side, from_counts, in_contact, legal_plays, to_counts
+from gpgammon.engine import CHECKERS, SIDE_FIELDS, Side, from_counts, in_contact, legal_plays, points_lost, to_counts
 from gpgammon.errors import GpgammonError, quoted
 
 Dice = tuple[int, int]
@@ -79,6 +79,18 @@ class Position:
     def is_over(self) -> bool:
         """Whether a side has borne off all its checkers."""
         return not (any(self.player) and any(self.enemy))
+
+    @property
+    def winner(self) -> int | None:
+        """0 if `player` has borne off all its checkers, 1 if `enemy` has, and None while the game goes on."""
+        return int(any(self.player)) if self.is_over else None
+
+    @property
+    def points(self) -> int:
+        """What `player` has won: 1, 2 for a gammon or 3 for a backgammon, negative for a loss, and 0 until the end."""
+        if self.winner is None:
+            return 0
+        return (1 - 2 * self.winner) * points_lost(self.sides()[1 - self.winner])
 
     @property
     def is_race(self) -> bool:

@@ -14,6 +14,7 @@ from gpgammon.engine.fitting.replies import ROLL_CHANCES, ROLLS, best_replies
 from gpgammon.engine.match.arena import MAX_PLIES, METER, TIES, Arena, Games, Meter, Pairing, available_cores
 from gpgammon.engine.match.cube import PASSED, TAKEN, turn_cubes
 from gpgammon.engine.match.loop import OPENING
+from gpgammon.engine.match.stepping import Turns, fill_queries, packed, play_best, roll_turns, side_counts
 from gpgammon.engine.programs.feature_code import ARRAYS, ONE_BOARD, FeatureRoutine, Toolkit, compile_features, sides_of
 from gpgammon.engine.programs.freezing import is_frozen
 from gpgammon.engine.programs.outline import fill_outline
@@ -83,6 +84,8 @@ __all__ += ["scaled_terminals", "score_boards", "score_roll", "score_with", "sta
 # Playing games.
 __all__ += ["JOB_GAMES", "MAX_PLIES", "METER", "PASSED", "TAKEN", "TIES", "Arena", "Games", "Meter", "Pairing"]
 __all__ += ["available_cores", "game_dice", "turn_cubes", "when_compiling", "working_seconds"]
+# For models and learners outside the engine.
+__all__ += ["Turns", "fill_queries", "packed", "play_best", "roll_turns", "side_counts"]
 # The inner loops of training.
 __all__ += ["OUTPUTS", "ROLLS", "ROLL_CHANCES", "Learner", "adam_step", "best_replies", "learn_from_games"]
 __all__ += ["aligned", "dot_products", "fill_contrasts", "padded"]

@@ -1,17 +1,19 @@
 """Many positions at once, as arrays: a player's scores for them, and the values of a set's terminals."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpgammon._util.arguments import chosen
-from gpgammon.engine import BAR, CHECKERS, from_counts, is_race
+from gpgammon.engine import BAR, COUNTS, NodeKind, compile_features, fill_queries, is_race, packed, terminal_columns
 from gpgammon.errors import GpgammonError, quoted
+from gpgammon.gp.features.feature import Feature, definition_of
 from gpgammon.gp.nodes import PHASES
+from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.sets import PrimitivesLike, pset_for
 from gpgammon.gp.text.printing import label
-from gpgammon.gp.trees.columns import Columns
 from gpgammon.players.loading import PlayerLike, load_player
 from gpgammon.players.player import scores_of
 from gpgammon.position import Position, as_position
@@ -60,7 +62,7 @@ def score_positions(player: PlayerLike, positions: Any, race: Any = None, before
         >>> score_positions("gp-100", plays, before=start).shape
         (16,)
     """
-    boards, earlier = _boards(positions), None if before is None else _boards(before)
+    boards, earlier = boards_from(positions), None if before is None else boards_from(before)
     if earlier is not None:
         if len(earlier) not in (1, len(boards)):
             raise GpgammonError(f"before must be one position, or one for each of {len(boards)}, not {len(earlier)}")
@@ -71,12 +73,16 @@ def score_positions(player: PlayerLike, positions: Any, race: Any = None, before
     return scores_of(load_player(player), boards, phases.astype(bool), earlier)
 
 
-def terminal_values(positions: Any, primitives: PrimitivesLike = "extended", tree: str = "both") -> TerminalValues:
-    """Compute every terminal of a primitive set for many positions, as features for a model of your own.
+def terminal_values(
+    positions: Any, primitives: PrimitivesLike | Feature | Sequence[Feature] = "extended", tree: str = "both"
+) -> TerminalValues:
+    """Compute every terminal of a primitive set, or some features, for many positions: inputs for a model of your own.
 
     Args:
         positions: `Position`s, their IDs, or an array of counts of the shape (n, 2, 25). The first side is the player.
-        primitives: A set's name, the `Path` of a primitives file, or a `Primitives`.
+        primitives: A set's name, the `Path` of a primitives file, or a `Primitives`. The last two are
+            compiled at each call, so in a loop give the name that `load_primitives` returns. Or one feature or a list
+            of them, as `features` gives. A feature that names a set of points has no column.
         tree: `"contact"` or `"race"` for the terminals that such a tree may use, or `"both"` for all.
 
     Returns:
@@ -91,37 +97,78 @@ def terminal_values(positions: Any, primitives: PrimitivesLike = "extended", tre
         >>> float(values[0, names.index("Player-Pip")])
         1.0
     """
-    pset, boards = pset_for(primitives), _boards(positions)
     tree = chosen("tree", tree, (*PHASES, "both"))
-    leaves = list(dict.fromkeys(leaf for phase in PHASES if tree in (phase, "both") for leaf in pset.leaves(phase)))
-    columns = Columns(boards, pset)
-    values = np.array([columns.of_leaf(leaf) for leaf in leaves]).reshape(len(leaves), len(boards))
-    return TerminalValues(values.T, list(map(label, leaves)))
+    given = [primitives] if isinstance(primitives, Feature) else primitives
+    if isinstance(given, list | tuple) and all(isinstance(each, Feature) for each in given):
+        return _feature_reader(tuple(given)).read(boards_from(positions))
+    return _set_reader(pset_for(primitives), tree).read(boards_from(positions))  # type: ignore[arg-type]
 
 
-def _boards(positions: Any) -> np.ndarray:
+class _Reader:
+    """All that does not depend on the boards, so that a call costs little more than its rows."""
+
+    def __init__(self, names: list[str], kinds: Sequence[NodeKind]) -> None:
+        self._names = names
+        # Holding the routines keeps their code alive.
+        self._routines = [kind.routine for kind in kinds if kind.routine]
+        compile_features(self._routines)
+        self._addresses = np.array([routine.address for routine in self._routines], np.int64)
+        is_query = np.array([kind.cell is not None for kind in kinds], bool)
+        self._terminal_rows, rows = np.flatnonzero(~is_query), np.flatnonzero(is_query)
+        by_count = np.array([kinds[row].by_count for row in rows], float).reshape(-1, COUNTS)
+        self._queries = rows, np.array([kinds[row].cell for row in rows], np.int64), by_count
+
+    def read(self, boards: np.ndarray) -> TerminalValues:
+        values = np.empty((len(self._names), len(boards)))
+        # A tree's sum never ends in a negative zero.
+        values[self._terminal_rows] = terminal_columns(self._addresses, boards) + 0.0
+        fill_queries(values, *self._queries, boards)
+        return TerminalValues(values.T, list(self._names))
+
+
+@lru_cache(maxsize=16)
+def _set_reader(pset: PrimitiveSet, tree: str) -> _Reader:
+    leaves = dict.fromkeys(leaf for phase in PHASES if tree in (phase, "both") for leaf in pset.leaves(phase))
+    return _Reader(list(map(label, leaves)), [pset.vocabulary.kinds[leaf.code] for leaf in leaves])
+
+
+@lru_cache(maxsize=16)
+def _feature_reader(features: tuple[Feature, ...]) -> _Reader:
+    numbers = [each for each in features if each.expression.operator.gives == "number"]
+    kinds = [NodeKind(routine=definition_of(each).python.routine) for each in numbers]  # type: ignore[attr-defined]
+    return _Reader([each.name for each in numbers], kinds)
+
+
+def boards_from(positions: Any) -> np.ndarray:
     """From Positions, their IDs, or counts indexed by position, side and point."""
-    problem = f"positions must be Positions, or an array of counts of the shape (n, 2, 25), not {quoted(positions)}"
-    if not isinstance(positions, np.ndarray):
-        if not isinstance(positions, Iterable | Position):
-            raise GpgammonError(problem)
-        listed = [positions] if isinstance(positions, Position | str) else list(positions)
-        listed = [_sides(as_position(each)) if isinstance(each, Position | str) else each for each in listed]
+    counts = _counts(positions)
+    if counts is None or counts.shape[1:] != (2, BAR) or counts.dtype.kind not in "iuf":
+        raise GpgammonError(
+            f"positions must be Positions, or an array of counts of the shape (n, 2, 25), not {quoted(positions)}"
+        )
+    with np.errstate(invalid="ignore"):
+        whole = counts.astype(np.int32, order="C")
+    whole[whole != counts] = -1
+    boards, index = packed(whole)
+    if index < len(boards):
         try:
-            positions = np.array(listed) if listed else np.zeros((0, 2, BAR), int)
-        except ValueError:
-            raise GpgammonError(problem) from None
-    if positions.shape[1:] != (2, BAR) or positions.dtype.kind not in "iuf":
-        raise GpgammonError(problem)
-    is_sound = ((positions >= 0) & (positions <= CHECKERS) & (positions == np.floor(positions))).all(axis=(1, 2))
-    counts = np.where(is_sound[:, None, None], positions, 0).astype(np.int64)
-    totals, shared = counts.sum(axis=2), (counts[:, 0, :24] * counts[:, 1, 23::-1]).any(axis=1)
-    for index in np.flatnonzero(~is_sound | shared | (totals > CHECKERS).any(axis=1) | ~totals.any(axis=1))[:1]:
-        try:
-            Position(*(counts if is_sound[index] else positions)[index].tolist())
+            Position(*(whole if (whole[index] >= 0).all() else counts)[index].tolist())
         except GpgammonError as error:
             raise GpgammonError(f"position {index}: {error}") from None
-    return from_counts(np.concatenate([CHECKERS - totals[:, :, None], counts], axis=2))
+    return boards
+
+
+def _counts(positions: Any) -> np.ndarray | None:
+    if isinstance(positions, np.ndarray):
+        return positions
+    if not isinstance(positions, Iterable | Position):
+        return None
+    listed = [positions] if isinstance(positions, Position | str) else list(positions)
+    listed = [_sides(as_position(each)) if isinstance(each, Position | str) else each for each in listed]
+    try:
+        return np.array(listed) if listed else np.zeros((0, 2, BAR), int)
+    except ValueError:
+        return None
 
 
 def _sides(position: Position) -> tuple[tuple[int, ...], ...]:

@@ -21,6 +21,8 @@ _BOARDS_AT_ONCE = 1024
 class Chances(NamedTuple):
     """How a game without a cube may end for the side on roll, before it rolls. Each chance is from 0 to 1.
 
+    For a batch of positions, each field and `points` is an array.
+
     Attributes:
         win: The chance of any win.
         win_gammon: Of winning a gammon or a backgammon.
@@ -44,7 +46,8 @@ class Chances(NamedTuple):
     @property
     def points(self) -> float:
         """The points that the side on roll can expect, from -3 to 3: its cubeless equity."""
-        return float(points_of(np.array(self)))
+        points = points_of(np.transpose(self))
+        return points if points.ndim else float(points)  # type: ignore[return-value]
 
 
 def knows_chances(player: Player) -> bool:

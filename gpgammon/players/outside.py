@@ -89,12 +89,19 @@ class BatchPlayer(FunctionPlayer):
     _job_games = JOB_GAMES
 
     def _score_all(self, player: np.ndarray, enemy: np.ndarray, race: bool) -> np.ndarray:
-        result = self._function(player, enemy, race)
-        scores = np.asarray(result.detach().cpu() if hasattr(result, "detach") else result)
-        if scores.dtype.kind not in "biuf" or scores.shape not in ((len(player),), (len(player), 1)):
-            found = f"the shape {scores.shape}" if scores.ndim and scores.dtype.kind in "biuf" else quoted(result)
-            raise GpgammonError(f"{self.name} must return a number for each of {len(player)} plays, not {found}")
-        return scores
+        return as_scores(self._function(player, enemy, race), len(player), f"{self.name} must return")
+
+
+def as_scores(given: Any, plays: int, demand: str) -> np.ndarray:
+    """From a list, an array or a tensor, flat or of one column. `demand` opens the message if it is none of those."""
+    try:
+        scores = np.asarray(given.detach().cpu() if hasattr(given, "detach") else given)
+    except ValueError:
+        scores = np.array(None)  # Its rows differ in length.
+    if scores.dtype.kind not in "biuf" or scores.shape not in ((plays,), (plays, 1)):
+        found = f"the shape {scores.shape}" if scores.ndim and scores.dtype.kind in "biuf" else quoted(given)
+        raise GpgammonError(f"{demand} a number for each of {plays} plays, not {found}")
+    return scores
 
 
 def batch_player(score: BatchFunction, name: str | None = None) -> Player:

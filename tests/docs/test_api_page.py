@@ -24,6 +24,7 @@ SMALL = "(contact (Sub Enemy-Pip (Player-Exposed 18))) (race (Player-Position 25
 # What each name gives. An entry that lists fields needs one here.
 EXAMPLES = {
     "Position": lambda: OPENING,
+    "Games": lambda: api.Games(1),
     "load_player": lambda: api.load_player("gp-tiny"),
     "terminal_values": lambda: api.terminal_values([OPENING]),
     "hint": lambda: api.hint(OPENING, "31"),

@@ -16,6 +16,7 @@ from gpgammon.interop.ids import read_dice, read_paste
 from gpgammon.interop.notation import write_play
 from gpgammon.interop.paste import Paste
 from gpgammon.interop.steps import moves_by_play
+from gpgammon.players.arrays import boards_from
 from gpgammon.players.bearoff import homes_of
 from gpgammon.players.chances import Chances, knows_chances, require_chances
 from gpgammon.players.defaults import DEFAULT_JUDGE, DEFAULT_PLAYER
@@ -103,11 +104,12 @@ def _as_reported(own: Plays, before: np.ndarray, judge: Player) -> Plays:
     return plays
 
 
-def chances(position: Position | str, player: PlayerLike = DEFAULT_JUDGE) -> Chances:
+def chances(position: Any, player: PlayerLike = DEFAULT_JUDGE) -> Chances:
     """How a game without a cube may end for the side on roll, before it rolls.
 
     Args:
-        position: A `Position`, or pasted text that holds one. A finished game gets its result.
+        position: A `Position`, or pasted text that holds one. A finished game gets its result. Or a batch: a
+            list of `Position`s or IDs, or an array of counts of the shape (n, 2, 25) with the side on roll first.
         player: One that knows its chances: `gp-chances` or another formula of its kind, a network with five
             outputs such as `td-large` or `td-large:1`, or `gnubg`. Once both sides are home, `td-large` leaves the
             answer to the bear-off database, which is exact in the last rolls.
@@ -115,6 +117,7 @@ def chances(position: Position | str, player: PlayerLike = DEFAULT_JUDGE) -> Cha
     Returns:
         The five chances, and `points`. A gammon is never likelier than a win, nor a backgammon than a gammon, and a
         side that has a checker off cannot lose either. A certain result has the chance 1 for every player.
+        For a batch, each is an array.
 
     Raises:
         GpgammonError: If the position is not valid, or the player's scores only rank plays.
@@ -124,8 +127,10 @@ def chances(position: Position | str, player: PlayerLike = DEFAULT_JUDGE) -> Cha
         >>> round(chances(Position.opening()).win, 1), round(chances("AwAAEAEAAAAAAA").win * 36, 9)
         (0.5, 19.0)
     """
-    paste, judge = _before_the_roll(_pasted(position)), load_player(player)
-    require_chances(judge)
+    require_chances(judge := load_player(player))
+    if not isinstance(position, Position | str):
+        return Chances(*reported_chances(judge, boards_from(position)).T)
+    paste = _before_the_roll(_pasted(position))
     _warn_of_the_rest(paste, cube_used=False)
     return Chances(*reported_chances(judge, board_of(paste.position)[None])[0].tolist())
 

@@ -47,7 +47,7 @@ class PythonScorer(Scorer):
 
 
 @inlined
-def _write_counts(side: Side, out: Pointer) -> None:
+def write_counts(side: Side, out: Pointer) -> None:
     cells = spread_counts(side.ones, side.twos, side.fours, side.eights)
     for point in range(BAR):
         out[point] = cells[point + 1] & 15
@@ -59,6 +59,6 @@ def _counts_of_plays(boards: int, bounds: int, rolls: int) -> tuple[np.ndarray, 
     player, enemy = np.empty((plays, BAR), np.int32), np.empty((plays, BAR), np.int32)
     for play in range(plays):
         own, other = board_after(int32_at(boards), play)
-        _write_counts(own, skip(pointer_to(player), play * BAR))
-        _write_counts(other, skip(pointer_to(enemy), play * BAR))
+        write_counts(own, skip(pointer_to(player), play * BAR))
+        write_counts(other, skip(pointer_to(enemy), play * BAR))
     return player, enemy

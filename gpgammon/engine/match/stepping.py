@@ -1,0 +1,149 @@
+"""Boards to and from plain counts, and the steps of a batch of games whose choices are made outside the engine."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpgammon.engine.compiler.jit import kernel
+from gpgammon.engine.compiler.machine import call, integer, pointer_to, skip
+from gpgammon.engine.rules.board import (
+    BAR,
+    BOARD_FIELDS,
+    CHECKERS,
+    OFF,
+    SIDE_CELLS,
+    SIDE_FIELDS,
+    checkers,
+    in_contact,
+    points_lost,
+    read_board,
+    read_side,
+    write_board,
+)
+from gpgammon.engine.rules.dice import opener, roll, stream_key
+from gpgammon.engine.rules.plays import MAX_PLAYS, board_after
+from gpgammon.engine.scorers.callback import write_counts
+from gpgammon.engine.scorers.scorer import Scorer
+from gpgammon.engine.scorers.workspace import Workspace, workspace
+
+_NO_SCORER = Scorer()
+_USUAL_PLAYS = 40
+
+
+class Turns(NamedTuple):
+    """The rolls that wait in some games. Game i's plays are the boards from bounds[i] to bounds[i + 1]."""
+
+    games: np.ndarray
+    sides: np.ndarray
+    dice: np.ndarray
+    race: np.ndarray
+    bounds: np.ndarray
+    boards: np.ndarray  # from the mover's side; one that cannot move has its board as it is
+
+
+def roll_turns(seed: int, games: np.ndarray, ply: int, before: np.ndarray) -> Turns:
+    """Roll for the side that is first in each board. The seats and the dice are those of a match without pairs."""
+    count, room = len(games), MAX_PLAYS + _USUAL_PLAYS * len(games)
+    fields = games, np.empty(count, np.int64), np.empty((count, 2), np.int64), np.empty(count, bool)
+    bounds = np.zeros(count + 1, np.int64)
+    with workspace() as work:
+        while True:
+            boards = np.empty((room, BOARD_FIELDS), np.int32)
+            if _roll(seed, ply, before, _NO_SCORER.steps, Turns(*fields, bounds, boards), work):
+                return Turns(*fields, bounds, boards[: bounds[-1]])
+            room *= 2
+
+
+@kernel
+def _roll(seed: int, ply: int, before: np.ndarray, steps: np.ndarray, turns: Turns, work: Workspace) -> bool:
+    """Fill in the turns, and say whether their plays had room."""
+    found, scores = pointer_to(work.boards), pointer_to(work.scores)
+    for index in range(len(before)):
+        key, board = stream_key(seed, turns.games[index]), skip(pointer_to(before), index * BOARD_FIELDS)
+        high, low = roll(key, ply, ply == 0)
+        mover, enemy = read_board(board)
+        turns.sides[index], turns.race[index] = (
+            opener(key, turns.games[index]) ^ (ply & 1),
+            not in_contact(mover, enemy),
+        )
+        turns.dice[index, 0], turns.dice[index, 1] = high, low
+        plays = call(work.generate, (board, high, low, pointer_to(steps), found, scores, integer(0)))
+        turns.bounds[index + 1] = turns.bounds[index] + max(plays, 1)
+        if turns.bounds[index + 1] > len(turns.boards):
+            return False
+        out = skip(pointer_to(turns.boards), turns.bounds[index] * BOARD_FIELDS)
+        write_board(out, mover, enemy)
+        for play in range(plays):
+            mover, enemy = board_after(found, play)
+            write_board(skip(out, play * BOARD_FIELDS), mover, enemy)
+    return True
+
+
+@kernel
+def side_counts(boards: np.ndarray) -> np.ndarray:
+    """The checkers on points 1 to 24 and the bar, by side and then board. The boards must be contiguous."""
+    # The allocator would hand two smaller arrays back to the system after every turn, and pay to get them again.
+    counts = np.empty((2, len(boards), BAR), np.int32)
+    for row in range(len(boards)):
+        player, enemy = read_board(skip(pointer_to(boards), row * BOARD_FIELDS))
+        write_counts(player, skip(pointer_to(counts), row * BAR))
+        write_counts(enemy, skip(pointer_to(counts), (len(boards) + row) * BAR))
+    return counts
+
+
+@kernel
+def play_best(turns: Turns, scores: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Make each game's first play with the highest score, where NaN ranks last, and enter side 0's points if it ends.
+
+    Returns the plays, the games that go on, and their boards from the side that is now on roll.
+    """
+    rows, games, live = turns.bounds[:-1].copy(), turns.games.copy(), 0
+    boards = np.empty((len(rows), BOARD_FIELDS), np.int32)
+    for index in range(len(rows)):
+        best, top = rows[index], scores[rows[index]]
+        for row in range(best + 1, turns.bounds[index + 1]):
+            if not (scores[row] <= top or np.isnan(scores[row])):
+                best, top = row, scores[row]
+        rows[index] = best
+        mover, enemy = read_board(skip(pointer_to(turns.boards), best * BOARD_FIELDS))
+        if mover.pips:
+            write_board(skip(pointer_to(boards), live * BOARD_FIELDS), enemy, mover)
+            games[live], live = turns.games[index], live + 1
+        else:
+            points[turns.games[index]] = (1 - 2 * turns.sides[index]) * points_lost(enemy)
+    return rows, games[:live], boards[:live]
+
+
+@kernel
+def fill_queries(
+    values: np.ndarray, rows: np.ndarray, cells: np.ndarray, by_count: np.ndarray, boards: np.ndarray
+) -> None:
+    """Fill some rows of `values` with each query's value for the checkers in its cell, board by board."""
+    for query in range(len(rows)):
+        seat, point = divmod(cells[query], SIDE_CELLS)
+        first, out, table = skip(pointer_to(boards), seat * SIDE_FIELDS), values[rows[query]], by_count[query]
+        for index in range(len(boards)):
+            out[index] = table[checkers(read_side(skip(first, index * BOARD_FIELDS), 1), point)]
+
+
+@kernel
+def packed(counts: np.ndarray) -> tuple[np.ndarray, int]:
+    """Boards from counts of the shape (n, 2, 25), and how many of them come before the first that is no position."""
+    boards = np.zeros((len(counts), 2, SIDE_FIELDS), np.int32)
+    for index in range(len(counts)):
+        sides, is_legal = counts[index], True
+        for seat in range(2):
+            ones = twos = fours = eights = pips = 0
+            off = CHECKERS
+            for point in range(BAR, OFF - 1, -1):
+                here = sides[seat, point - 1] if point else off
+                off, pips, is_legal = off - here, pips + point * here, is_legal & (0 <= here <= CHECKERS)
+                ones, twos = 2 * ones + (here & 1), 2 * twos + (here >> 1 & 1)
+                fours, eights = 2 * fours + (here >> 2 & 1), 2 * eights + (here >> 3 & 1)
+            for field, value in enumerate((ones, twos, fours, eights, pips)):
+                boards[index, seat, field] = value
+        for point in range(1, BAR):
+            is_legal &= not (sides[0, point - 1] and sides[1, BAR - point - 1])
+        if not (is_legal and boards[index, 0, -1] + boards[index, 1, -1]):
+            return boards.reshape(-1, BOARD_FIELDS), index
+    return boards.reshape(-1, BOARD_FIELDS), len(counts)
