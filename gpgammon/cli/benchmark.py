@@ -20,6 +20,7 @@ class Part(StrEnum):
     SCALING = "scaling"
     SWEEP = "sweep"
     OWN_CODE = "own-code"
+    GAMES = "games"
     WEB = "web"
     REVIEW = "review"
     FIT = "fit"
@@ -41,7 +42,7 @@ def benchmark(
     if part != Part.ENGINE and (player or against):
         raise GpgammonError(f"--player and --against are only for the engine's benchmark, not for {part}")
     prepare()
-    from gpgammon.benchmark import data, features, own_code, page, playing, runs
+    from gpgammon.benchmark import data, features, learners, own_code, page, playing, runs
     from gpgammon.benchmark.timing import Measure
 
     measures_of: dict[Part, Callable[[int], Iterable[Measure]]] = {
@@ -50,6 +51,7 @@ def benchmark(
         Part.SCALING: runs.scaling,
         Part.SWEEP: runs.sweep_speed,
         Part.OWN_CODE: own_code.own_code_speed,
+        Part.GAMES: learners.games_speed,
         Part.WEB: page.page_speed,
         Part.REVIEW: data.review_speed,
         Part.FIT: data.fit_speed,
@@ -77,3 +79,5 @@ def benchmark(
     )
     if part == Part.ENGINE and not (player or against) and measures[0].name != "Open Sage":
         say("For the ratios to Open Sage: pip install bgsage")
+    if part == Part.GAMES and not measures[1].name.endswith("pgx"):
+        say("For the ratio to the faster of two peers: pip install open-spiel pgx")

@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,7 +7,7 @@ from match_samples import MATCH
 from samples import ROOT
 
 from gpgammon import review
-from gpgammon.benchmark import data, players
+from gpgammon.benchmark import data, learners, players
 from gpgammon.benchmark.timing import alone
 
 
@@ -52,3 +53,12 @@ def test_a_review_in_its_own_process_counts_every_file():
     one = alone(data._review, [MATCH.replace("Bo", "gp-500")], 3)
     assert one.count == 3 * sum(side.decisions for side in review("one.mat", "td-terminals").sides)
     assert one.seconds > 0 and one.megabytes > 0
+
+
+def test_the_games_part_needs_no_peer(cli, monkeypatch):
+    monkeypatch.setattr(learners, "BATCH", 8)
+    for peer in ("pyspiel", "jax"):
+        monkeypatch.setitem(sys.modules, peer, None)
+    lines = cli("benchmark", "games", "--turns", 1).out.splitlines()
+    assert next(line for line in lines if "the same through Games" in line).split()[-1] == "batch_player"
+    assert "pip install open-spiel pgx" in lines[-1]
