@@ -6,10 +6,11 @@ import shlex
 import pytest
 from samples import BRIEF, ROOT, as_flags
 
-from gpgammon import compare, load_run, play_matches
+from gpgammon import __version__, compare, features, load_run, play_matches
 
 PAGE = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
-SCRIPT, STOCK_DEAP, TEXT, MUTATION, SCHEME, FUNCTIONS, METHOD, MODEL = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+EXAMPLES = re.findall(r"```python\n(.*?)```", PAGE, re.S)
+SCRIPT, STOCK_DEAP, TEXT, ADFS, MUTATION, SCHEME, FUNCTIONS, METHOD, MODEL, LEARNER = EXAMPLES
 
 
 def run(example):
@@ -54,6 +55,12 @@ def test_a_typed_tree():
     assert len(run(TEXT)["tree"]) == 4
 
 
+def test_features_as_adfs():
+    player = run(ADFS)["player"]
+    assert [feature.name for feature in features(player)] == ["Good", "Bad"]
+    assert compare(player, "random", games=2000).win_rate > 0.6
+
+
 def test_a_method_and_its_archive():
     found = run(METHOD)["run"]
     assert found.games == 5 * 16 * 20
@@ -65,6 +72,17 @@ def test_a_batch_model_plays_and_teaches():
     assert compare(names["model"], games=1000).win_rate > 0.3
     assert compare(names["run"], names["model"], games=1000).win_rate == pytest.approx(0.5, abs=0.1)
     assert names["features"].shape == (len(names["targets"]), len(names["names"]))
+
+
+def test_the_temporal_difference_learner_is_short_and_learns():
+    assert len(LEARNER.splitlines()) < 40
+    main = run(LEARNER)["main"]
+    for untrained, trained in zip(main(0, 400), main(4, 400), strict=True):
+        assert trained.win_rate_ci[0] > untrained.win_rate_ci[1]
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
