@@ -32,7 +32,7 @@ def listed(features: Sequence[Feature]) -> dict[str, list[list[str]]]:
     return {"features": [[feature.name, feature.lisp] for feature in features]} if features else {}
 
 
-def read_listed(entries: Iterable[Sequence[str]], known: Known, source: str) -> list[Feature]:
+def read_listed(entries: Iterable[Sequence[str]], known: Known, source: str, most: int = MAX_FEATURES) -> list[Feature]:
     """From pairs of a name and an expression, as JSON holds them."""
     found = []
     for name, lisp in entries:
@@ -40,7 +40,7 @@ def read_listed(entries: Iterable[Sequence[str]], known: Known, source: str) -> 
         if len(forms := text.forms()) != 1:
             raise GpgammonError(f"{text.source}: expected one expression, found {len(forms)}")
         found.append((text, Form(0, name), forms[0]))
-    return _Reader(found, known).features()
+    return _Reader(found, known, most).features()
 
 
 def read_features(text: Text, forms: Iterable[Form], known: Known) -> list[Feature]:
@@ -61,7 +61,7 @@ def _key(word: str) -> str:
 class _Reader:
     """A feature may use one that comes later in the text."""
 
-    def __init__(self, entries: list[tuple[Text, Form, Form]], known: Known) -> None:
+    def __init__(self, entries: list[tuple[Text, Form, Form]], known: Known, most: int = MAX_FEATURES) -> None:
         self._known, self._read = known, dict[str, Feature]()
         self._entries: dict[str, tuple[Text, Form, Form]] = {}
         self._open: list[str] = []  # the features that are being read, the innermost last
@@ -72,8 +72,8 @@ class _Reader:
             if key in self._entries or key in known:
                 cause = "is defined twice" if key in self._entries else "has the name of a terminal; choose another"
                 text.fail(name, f"feature {name.word} {cause}")
-            if len(self._entries) == MAX_FEATURES:
-                text.fail(name, f"feature {name.word} is one too many: the limit is {MAX_FEATURES:,}")
+            if len(self._entries) == most:
+                text.fail(name, f"feature {name.word} is one too many: the limit is {most:,}")
             self._entries[key] = text, name, body
 
     def features(self) -> list[Feature]:

@@ -1,7 +1,8 @@
 """Operators that see a tree as the weighted sum at its root, and work on its terms."""
 
 import math
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from random import Random
 from typing import NamedTuple
 
@@ -26,12 +27,32 @@ class _Term(NamedTuple):
     spread: float
 
 
-def add_term(tree: Tree, phase: Phase, limits: Limits, rng: Random) -> Tree:
-    """Add a leaf, times a new constant of either sign, to one term of the sum at the root. Nothing is taken away."""
-    pset, start = tree.pset, 0
+class Plays(NamedTuple):
+    boards: np.ndarray
+    firsts: np.ndarray  # for each, the first play of its roll
+
+
+@dataclass(frozen=True)
+class _Nodes:
+    """A tree as the key of a cache. Its values are the same in any set, and a set may change with each generation."""
+
+    nodes: tuple[Node, ...]
+    pset: PrimitiveSet = field(compare=False)
+
+
+def random_term(tree: Tree, rng: Random) -> slice:
+    """One term of the sum at the root."""
+    start = 0
     while tree[start].definition in (ADD, SUB):
         start = rng.choice((start + 1, tree.searchSubtree(start + 1).stop))
-    span, leaves = tree.searchSubtree(start), pset.choices[phase, Float].leaves
+    span: slice = tree.searchSubtree(start)
+    return span
+
+
+def add_term(tree: Tree, phase: Phase, limits: Limits, rng: Random) -> Tree:
+    """Add a leaf, times a new constant of either sign, to one term of the sum at the root. Nothing is taken away."""
+    pset, span = tree.pset, random_term(tree, rng)
+    leaves = pset.choices[phase, Float].leaves
     # Leaves differ in scale, and so do trees, so the weight is drawn evenly over orders of magnitude.
     weight = max(map(abs, pset.constants)) * 10 ** rng.uniform(-2.3, 0)
     term = [pset.node(MUL), pset.constant(weight), pset.draw(rng.choice(leaves[1:] or leaves), rng)]
@@ -85,23 +106,31 @@ def _scaled(effects: np.ndarray) -> list[float]:
 
 
 def _term(tree: Tree) -> _Term:
-    return _Term(tree.signature, tree, _spread(tree.pset, tuple(tree)))
+    return _Term(tree.signature, tree, _spread(_Nodes(tuple(tree), tree.pset)))
 
 
 @lru_cache(maxsize=4096)
-def _spread(pset: PrimitiveSet, nodes: tuple[Node, ...]) -> float:
-    """Zero for a term that decides no move. One that seldom does is not made up for with a huge weight."""
-    columns, first_plays = _sample(pset)
+def _spread(term: _Nodes) -> float:
     with np.errstate(all="ignore"):
-        values = columns.of(Tree(nodes, pset))
-        gaps = values - values[first_plays]
+        return spread_of(_columns(term.pset).of(Tree(term.nodes, term.pset)))
+
+
+def spread_of(values: np.ndarray) -> float:
+    """Of values on the sample's plays. Zero if they decide no move; seldom doing so does not earn a huge weight."""
+    with np.errstate(all="ignore"):
+        gaps = np.subtract(values, values[sample_plays().firsts], dtype=float)
         spread = max(np.sqrt((gaps**2).mean()), np.abs(gaps).max() / _RAREST)
     return float(f"{spread:.2g}") if 1e-9 < spread < 1e9 else 0.0
 
 
-@lru_cache(maxsize=8)
-def _sample(pset: PrimitiveSet) -> tuple[Columns, np.ndarray]:
-    """Plays of all sorts, and for each the first play of its roll."""
+@cache
+def sample_plays() -> Plays:
+    """Plays of all sorts."""
     boards = probe_boards()
     plays = legal_plays(boards, np.resize([(6, 5), (4, 3), (2, 1), (6, 2), (5, 1), (4, 2), (3, 1)], (len(boards), 2)))
-    return Columns(plays.boards, pset), np.repeat(plays.bounds[:-1], plays.sizes)
+    return Plays(plays.boards, np.repeat(plays.bounds[:-1], plays.sizes))
+
+
+@lru_cache(maxsize=4)
+def _columns(pset: PrimitiveSet) -> Columns:
+    return Columns(sample_plays().boards, pset)

@@ -38,5 +38,9 @@ class Genome(ABC):
     def observe(self, players: Sequence[Player], arena: Arena, rng: Random) -> None:  # noqa: B027
         """Look at a generation, the best first, before breeding from it."""
 
+    def finished(self, player: Player) -> Player:
+        """An individual as a user should get it."""
+        return player
+
     def species(self, players: Sequence[Any]) -> np.ndarray:
         return np.zeros(len(players), int)

@@ -13,6 +13,8 @@ from gpgammon.gp.text.printing import word
 from gpgammon.gp.tree import Tree, from_arrays
 from gpgammon.training.method import Data, pack_array, unpack_array
 
+_MOST_FEATURES = 30_000  # of a whole population. A node's code has 16 bits
+
 
 def pack_trees(trees: Sequence[Tree], pset: PrimitiveSet) -> Data:
     """Codes index a list of names that is stored beside them, so a set may grow without spoiling old data."""
@@ -32,7 +34,9 @@ def unpack_trees(data: Data, pset: PrimitiveSet) -> list[Tree]:
     """They are of that very set if it has the features that they read, and otherwise of one that adds those."""
     names: dict[str, str] = {}
     if "features" in data:
-        pset, (names,) = merged(pset, read_listed(data["features"], pset.base.expressions, "the saved trees"))
+        pset, (names,) = merged(
+            pset, read_listed(data["features"], pset.base.expressions, "the saved trees", _MOST_FEATURES)
+        )
     code_of = {word(node): node.code for node in pset.nodes}
     stored = unpack_array(data["codes"])
     codes = np.array([code_of.get(names.get(text, text), -1) for text in data["words"]], np.int16)[stored]

@@ -11,15 +11,17 @@ from gpgammon.engine import MAX_NODES, Arena, is_won, swap_sides
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import MAX_DEPTH, MAX_PLAYER_NODES, PHASES, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
-from gpgammon.gp.stages import MAX_STAGES, Stage, in_phase, reachable, trees_in
+from gpgammon.gp.stages import MAX_STAGES, Stage, features_of, in_phase, reachable, trees_in
 from gpgammon.gp.trees import variation
 from gpgammon.gp.trees.staging import without_terminals
 from gpgammon.players.decisions import logged, self_play
 from gpgammon.players.player import Player
 from gpgammon.players.trees import StagedPlayer, TreePlayer, staged_player, stages_of
+from gpgammon.training.breeding.definition_operators import is_definition_operator
 from gpgammon.training.breeding.operators import Site, varied_trees
 from gpgammon.training.breeding.stage_operators import RandomChooser, StageSite, is_stage_operator
 from gpgammon.training.genomes.base import Genome, Select
+from gpgammon.training.genomes.definitions import in_set, shared_set, tidied
 from gpgammon.training.genomes.stages import StageSample
 from gpgammon.training.genomes.starters import translated_stages
 from gpgammon.training.genomes.storage import pack_trees, unpack_trees
@@ -29,6 +31,8 @@ from gpgammon.training.registry import find_part
 from gpgammon.training.settings import Chance
 
 _SAMPLE_GAMES = 8
+# With this many features in a generation, no more are made.
+_MOST_SHARED = 1000
 
 
 class TreeSettings(Schema):
@@ -74,6 +78,8 @@ class TreeGenome(Genome):
         self.chances = settings.chances(operators)
         self.limits = variation.Limits(settings.max_levels, settings.max_nodes)
         self.sample = StageSample(pset)
+        # The set that this generation breeds in, and in it the stages of each member, by its id.
+        self._shared, self._members = pset, dict[int, tuple[Player, list[Stage]]]()
 
     def random(self, rng: Random) -> Player:
         levels = self.settings.min_initial_levels, self.settings.max_initial_levels
@@ -95,7 +101,10 @@ class TreeGenome(Genome):
         return staged_player(stages)
 
     def observe(self, players: Sequence[Player], arena: Arena, rng: Random) -> None:
-        """Where there are stages, a few games of the best player show which positions arise."""
+        """Gather the members' features. Where there are stages, a few games of the best show which positions arise."""
+        members = [(each, stages_of(each)) for each in players if isinstance(each, TreePlayer)]
+        self._shared = shared_set(self.pset, (stages for _, stages in members))
+        self._members = {id(each): (each, in_set(stages, self._shared)) for each, stages in members}
         operators = (find_part("operator", name) for name in self.chances if self.chances[name] and name != "identity")
         if any(map(is_stage_operator, operators)) or any(isinstance(player, StagedPlayer) for player in players):
             games = self_play(players[0], _SAMPLE_GAMES, dice_seed(rng), arena)
@@ -109,16 +118,31 @@ class TreeGenome(Genome):
         phase: Phase = "contact" if rng.random() < self.settings.contact_chance else "race"
         operator = find_part("operator", name)
         parents = [parent, select(parent)] if operator.parents == 2 else [parent]
-        own = [in_phase(stages_of(each), phase) for each in parents]
+        whole = self._in_one_set(parents)
+        own = [in_phase(stages, phase) for stages in whole]
+        site = Site(own[0][0].tree.pset, phase, self.limits, self.settings, rng, self.generation)
+        if is_definition_operator(operator):
+            changed = operator(*whole, offered={"site": site}) if len(site.pset.features) < _MOST_SHARED else whole[0]
+            return [parent if changed is whole[0] else _with_phase(whole[0], changed) or parent]
         if is_stage_operator(operator):
             chooser = RandomChooser(self.sample.positions[phase], rng)
-            site = StageSite(chooser, self.settings.max_stages, self.settings.max_comparisons)
-            children = [reachable(operator(own[0], offered={"site": site}))]
+            stage_site = StageSite(chooser, self.settings.max_stages, self.settings.max_comparisons)
+            children = [reachable(operator(own[0], offered={"site": stage_site}))]
         else:
-            children = self._varied(
-                operator, own, Site(self.pset, phase, self.limits, self.settings, rng, self.generation)
-            )
-        return [_with_phase(each, stages) for each, stages in zip(parents, children, strict=False)]
+            children = self._varied(operator, own, site)
+        return [_with_phase(old, new) or each for each, old, new in zip(parents, whole, children, strict=False)]
+
+    def finished(self, player: Player) -> Player:
+        assert isinstance(player, TreePlayer)
+        if set(features_of(stages_of(player))) <= set(self.pset.features):
+            return player
+        return staged_player(tidied(stages_of(player), self.pset))
+
+    def _in_one_set(self, parents: Sequence[TreePlayer]) -> list[list[Stage]]:
+        """A parent that is new since `observe` may have features that the shared set lacks."""
+        whole = [self._members[id(each)][1] if id(each) in self._members else stages_of(each) for each in parents]
+        pset = shared_set(self._shared, whole)
+        return [in_set(stages, pset) for stages in whole]
 
     def _varied(self, operator: Part, parents: list[list[Stage]], site: Site) -> list[list[Stage]]:
         """A mutation changes one stage. A crossover crosses each stage with the mate's that is most like it."""
@@ -164,7 +188,7 @@ class TreeGenome(Genome):
         ]
 
 
-def _with_phase(parent: TreePlayer, changed: list[Stage]) -> TreePlayer:
-    """The parent with other stages in one phase, unless it would grow too large."""
-    stages = [*changed, *(stage for stage in stages_of(parent) if stage.phase != changed[0].phase)]
-    return staged_player(stages) if sum(map(len, trees_in(stages))) <= MAX_PLAYER_NODES else parent
+def _with_phase(parent: list[Stage], changed: list[Stage]) -> TreePlayer | None:
+    """The parent with other stages in one phase or both, unless it would grow too large."""
+    stages = [*changed, *(stage for stage in parent if not in_phase(changed, stage.phase))]
+    return staged_player(stages) if sum(map(len, trees_in(stages))) <= MAX_PLAYER_NODES else None

@@ -151,7 +151,7 @@ class Evolution(Method[EvolutionSettings]):
         return True
 
     def best(self, count: int) -> list[Player]:
-        return self.scheme.ranking()[:count]
+        return list(map(self.genome.finished, self.scheme.ranking()[:count]))
 
     def fitness(self) -> list[float]:
         return sorted(self.scheme.merit().tolist(), reverse=True)
