@@ -8,7 +8,7 @@ import numpy as np
 from gpgammon._util.threads import one_thread
 from gpgammon.cube.rules import CubeActions, CubeRule
 from gpgammon.cube.state import MAX_CUBE
-from gpgammon.engine import MAX_PLIES, Arena, Games, Pairing, game_dice, swap_sides, turn_cubes
+from gpgammon.engine import MAX_PLIES, Arena, Outcomes, Pairing, game_dice, swap_sides, turn_cubes
 
 # Whole games are logged, so this bounds the memory.
 _GAMES_AT_ONCE = 2048
@@ -19,7 +19,7 @@ class CubeGames(NamedTuple):
     """Some consecutive games of a match. Seat 0 is the pairing's player."""
 
     first: int  # the number in the match of the first of them
-    games: Games  # as they go without a cube, with their logs
+    games: Outcomes  # as they go without a cube, with their logs
     seats: np.ndarray  # game, ply: the seat on roll
     turns: np.ndarray  # game, ply: TAKEN or PASSED where that seat doubled before its roll, or else 0
     points: np.ndarray  # seat 0's, with the cube

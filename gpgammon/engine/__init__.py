@@ -11,7 +11,7 @@ from gpgammon.engine.compiler.vectors import padded
 from gpgammon.engine.fitting.gradients import OUTPUTS, Learner, adam_step, learn_from_games
 from gpgammon.engine.fitting.least_squares import dot_products, fill_contrasts
 from gpgammon.engine.fitting.replies import ROLL_CHANCES, ROLLS, best_replies
-from gpgammon.engine.match.arena import MAX_PLIES, METER, TIES, Arena, Games, Meter, Pairing, available_cores
+from gpgammon.engine.match.arena import MAX_PLIES, METER, TIES, Arena, Meter, Outcomes, Pairing, available_cores
 from gpgammon.engine.match.cube import PASSED, TAKEN, turn_cubes
 from gpgammon.engine.match.loop import OPENING
 from gpgammon.engine.match.stepping import Turns, fill_queries, packed, play_best, roll_turns, side_counts
@@ -82,7 +82,7 @@ __all__ += ["graph_scorer", "score_at_random", "stack_scorer"]
 # Scoring outside a game.
 __all__ += ["scaled_terminals", "score_boards", "score_roll", "score_with", "stage_indices", "terminal_columns"]
 # Playing games.
-__all__ += ["JOB_GAMES", "MAX_PLIES", "METER", "PASSED", "TAKEN", "TIES", "Arena", "Games", "Meter", "Pairing"]
+__all__ += ["JOB_GAMES", "MAX_PLIES", "METER", "PASSED", "TAKEN", "TIES", "Arena", "Meter", "Outcomes", "Pairing"]
 __all__ += ["available_cores", "game_dice", "turn_cubes", "when_compiling", "working_seconds"]
 # For models and learners outside the engine.
 __all__ += ["Turns", "fill_queries", "packed", "play_best", "roll_turns", "side_counts"]

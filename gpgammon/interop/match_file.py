@@ -8,7 +8,7 @@ import numpy as np
 from gpgammon.cube.games import CubeGames, play_with_cube
 from gpgammon.cube.rules import CubeRule, NeverDoubles
 from gpgammon.cube.state import CENTRED
-from gpgammon.engine import PASSED, Arena, Games, Pairing, game_dice, swap_sides
+from gpgammon.engine import PASSED, Arena, Outcomes, Pairing, game_dice, swap_sides
 from gpgammon.interop.ids import write_xgid
 from gpgammon.interop.match_record import CubeAction, Game, Match, Turn, session
 from gpgammon.interop.notation import write_moves
@@ -51,7 +51,7 @@ def _column_names(player: Player, opponent: Player) -> tuple[str, str]:
     return left, right + "_2" * (left.lower() == right.lower())
 
 
-def _turns_of(played: Games, index: int, seed: int, game_number: int) -> list[Turn]:
+def _turns_of(played: Outcomes, index: int, seed: int, game_number: int) -> list[Turn]:
     """The turns of a game that is logged in full as `played.log[index]`. The seed and its number give its dice."""
     opener, rolls = game_dice(seed, game_number, int(played.plies[index]))
     turns, position = [], Position.opening()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.engine import Arena, Candidates, Games, Pairing, is_race, is_won, legal_plays, swap_sides
+from gpgammon.engine import Arena, Candidates, Outcomes, Pairing, is_race, is_won, legal_plays, swap_sides
 from gpgammon.players.player import Player, lowered, scores_of
 
 LOGGED_PLIES = 160
@@ -51,18 +51,18 @@ class Decisions(NamedTuple):
         return np.asarray(scores - np.repeat(means, self.plays.sizes))
 
 
-def self_play(player: Player, games: int, seed: int, arena: Arena) -> Games:
+def self_play(player: Player, games: int, seed: int, arena: Arena) -> Outcomes:
     """Logged games. Both games of a pair would be the same, so each has dice of its own."""
     evaluator = lowered(player)
     return arena.play([Pairing(evaluator, evaluator, games, seed, paired=False)], LOGGED_PLIES)
 
 
-def logged(games: Games) -> np.ndarray:
+def logged(games: Outcomes) -> np.ndarray:
     """Which entries of the log hold a board."""
     return np.asarray(np.arange(games.log.shape[1]) < games.plies[:, None])
 
 
-def unfinished_boards(games: Games, race: bool | None = None) -> tuple[np.ndarray, np.ndarray]:
+def unfinished_boards(games: Outcomes, race: bool | None = None) -> tuple[np.ndarray, np.ndarray]:
     """The logged boards after which play went on, in one phase or in both, and the game of each."""
     game, ply = np.nonzero(logged(games))
     boards = games.log[game, ply]
@@ -70,7 +70,7 @@ def unfinished_boards(games: Games, race: bool | None = None) -> tuple[np.ndarra
     return boards[kept], game[kept]
 
 
-def draw_decisions(games: Games, count: int, rng: np.random.Generator, race: bool | None = None) -> Decisions:
+def draw_decisions(games: Outcomes, count: int, rng: np.random.Generator, race: bool | None = None) -> Decisions:
     """Up to `count` logged positions, with new dice. Those that leave no choice are dropped."""
     boards, game = unfinished_boards(games, race)
     drawn = rng.permutation(len(boards))[:count]

@@ -12,7 +12,7 @@ from gpgammon.analysis.inspecting.board_map import board_map
 from gpgammon.analysis.inspecting.inspection import ablations, anatomy, by_terminal, sample_decisions
 from gpgammon.analysis.strength.league import elo_ratings
 from gpgammon.analysis.studies import papers as studies
-from gpgammon.engine.match.arena import Arena, Games
+from gpgammon.engine.match.arena import Arena, Outcomes
 from gpgammon.players.trees import trees_of
 
 
@@ -138,7 +138,7 @@ def test_the_cycle_search_tells_a_real_cycle_from_noise(edge, held_up):
             one, other = number[id(match.player)], number[id(match.opponent)]
             chance = 0.5 + edge * {1: 1, 2: -1}[(other - one) % 3] if max(one, other) < 3 else 0.5
             wins = np.random.default_rng([match.seed, one, other]).random(match.games) < chance
-            return Games(np.where(wins, 1, -1), None, None)
+            return Outcomes(np.where(wins, 1, -1), None, None)
 
     found = re.search(
         r"(\d+) seen.* (\d+) held up", studies.champion_grid(players, 400, 0, RockPaperScissors()).findings[0]

@@ -46,7 +46,7 @@ class Pairing(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Games:
+class Outcomes:
     """Results, game by game, in the order of the pairings."""
 
     points: np.ndarray
@@ -92,7 +92,7 @@ class Arena:
         self.cut_off = 0
         self.seconds = 0.0
 
-    def play(self, pairings: Sequence[Pairing], log_plies: int = 0) -> Games:
+    def play(self, pairings: Sequence[Pairing], log_plies: int = 0) -> Outcomes:
         """Play matches from the opening, logging the board after each of a game's first `log_plies` plies."""
         games = self._run(pairings, _NO_STARTS, MAX_PLIES, log_plies)
         self.games += len(games.points)
@@ -107,7 +107,7 @@ class Arena:
         first_rolls: np.ndarray | None = None,
         plies: int = MAX_PLIES,
         log_plies: int = 0,
-    ) -> Games:
+    ) -> Outcomes:
         """Play a game from each board, the player on roll, for at most `plies`. Equal streams get equal dice."""
         starts = np.zeros((pairing.games, START_FIELDS), np.int32)
         starts[:, :BOARD_FIELDS], starts[:, STREAM] = boards, streams
@@ -122,13 +122,13 @@ class Arena:
             return [function(item) for item in items]
         return list(_helpers(self.workers, os.getpid()).map(function, items))
 
-    def _run(self, pairings: Sequence[Pairing], starts: np.ndarray, max_plies: int, log_plies: int) -> Games:
+    def _run(self, pairings: Sequence[Pairing], starts: np.ndarray, max_plies: int, log_plies: int) -> Outcomes:
         seated = [scorer for match in pairings for side in match[:2] for scorer in side]
         for place, scorer in enumerate(seated):
             scorer.expect(pairings[place // 4].games * min(max_plies, _TYPICAL_PLIES) // _TYPICAL_PLIES)
         total = sum(match.games for match in pairings)
         log = np.zeros((total, log_plies, BOARD_FIELDS), np.int32)
-        results = Games(guarded(np.zeros(total, np.int8)), guarded(np.zeros(total, np.int32)), guarded(log))
+        results = Outcomes(guarded(np.zeros(total, np.int8)), guarded(np.zeros(total, np.int32)), guarded(log))
         workers = max(1, min(self.workers, total // _GAMES_TO_SHARE))
         job_games = min((scorer.job_games for scorer in seated), default=JOB_GAMES)
         # Short games make short jobs, so more of them go into each.

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from gpgammon._util.schema import Schema
-from gpgammon.engine import OUTPUTS, Arena, Games, is_race, is_won, score_boards
+from gpgammon.engine import OUTPUTS, Arena, Outcomes, is_race, is_won, score_boards
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
@@ -61,7 +61,7 @@ class Critic(ABC):
         """The worth of boards that are indexed by play and then by roll. None is a finished game."""
 
     @abstractmethod
-    def learn(self, games: Games, genes: Sequence[Tree], generation: int, rng: Random) -> None:
+    def learn(self, games: Outcomes, genes: Sequence[Tree], generation: int, rng: Random) -> None:
         """Watch a generation's games, which a player with these contact genes played against itself."""
 
     @abstractmethod
@@ -136,7 +136,7 @@ class NetworkCritic(Critic):
     def choices(self, decisions: Decisions) -> np.ndarray:
         return decisions.choices(self._scores(decisions.plays.boards, 0, self.gammon_weight))
 
-    def learn(self, games: Games, genes: Sequence[Tree], generation: int, rng: Random) -> None:
+    def learn(self, games: Outcomes, genes: Sequence[Tree], generation: int, rng: Random) -> None:
         """A network that was given learns only from games of its own, so with none it stays as it is."""
         settings, learner, draws = self.settings, self.learner, numpy_generator(rng)
         if not settings.start:

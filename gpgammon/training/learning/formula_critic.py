@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 
-from gpgammon.engine import Arena, Games, is_race, is_won
+from gpgammon.engine import Arena, Outcomes, is_race, is_won
 from gpgammon.gp.nodes import PHASES, Phase
 from gpgammon.gp.tree import Tree
 from gpgammon.players.player import Player
@@ -53,7 +53,7 @@ class FormulaCritic(LinearCritic):
         # Left on their own scale, the few races that risk a gammon would each breed features to fit their luck.
         return False
 
-    def learn(self, games: Games, genes: Sequence[Tree], generation: int, rng: Random) -> None:
+    def learn(self, games: Outcomes, genes: Sequence[Tree], generation: int, rng: Random) -> None:
         self.plies = max(self.settings.plies, _FIRST_PLIES - 2 * (generation // _GENERATIONS_FOR_TWO_PLIES))
         super().learn(games, genes, generation, rng)
 

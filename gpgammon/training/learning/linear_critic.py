@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field
 
 from gpgammon._util.schema import Schema
-from gpgammon.engine import MAX_PLIES, ROLL_CHANCES, Arena, Games, is_race, is_won, score_with
+from gpgammon.engine import MAX_PLIES, ROLL_CHANCES, Arena, Outcomes, is_race, is_won, score_with
 from gpgammon.gp.nodes import Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.tree import Tree, weighted_sum
@@ -83,7 +83,7 @@ class LinearCritic(Critic):
             outcomes[going] = (-1) ** plies * self.limit * np.tanh(self._sums(games.log[going, -1]))
         return np.asarray((outcomes.reshape(*boards.shape[:2], -1) * ROLL_CHANCES).sum(axis=2))
 
-    def learn(self, games: Games, genes: Sequence[Tree], generation: int, rng: Random) -> None:
+    def learn(self, games: Outcomes, genes: Sequence[Tree], generation: int, rng: Random) -> None:
         """One damped Gauss-Newton step toward the returns."""
         # Early games are soon out of date, so early steps are long.
         step = max(self.settings.critic_step, min(1.0, 4 / generation))
@@ -116,7 +116,7 @@ class LinearCritic(Critic):
         contact, race = ([Tree([leaf], pset) for leaf in dict.fromkeys(nodes)] for nodes in (leaves, general))
         return [contact + [gene for gene in genes if len(gene) > 1], race]
 
-    def _errors(self, games: Games, generation: int) -> Errors:
+    def _errors(self, games: Outcomes, generation: int) -> Errors:
         # A critic that knows nothing yet must learn from results, not from its own estimates.
         decay = max(self.settings.trace_decay, 1 - (generation - 1) / 50)
         boards = games.log[logged(games)]

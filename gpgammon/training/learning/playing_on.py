@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from gpgammon.engine import BOARD_FIELDS, MAX_PLIES, ROLLS, Arena, Games, Pairing, swap_sides
+from gpgammon.engine import BOARD_FIELDS, MAX_PLIES, ROLLS, Arena, Outcomes, Pairing, swap_sides
 from gpgammon.players.player import Player, lowered
 
 # Plies that are played on from a position count toward the budget, this many to a game.
 PLIES_PER_GAME = 56
 
 
-def play_on(boards: np.ndarray, player: Player, plies: int, seed: int, arena: Arena) -> Games:
+def play_on(boards: np.ndarray, player: Player, plies: int, seed: int, arena: Arena) -> Outcomes:
     """A game for each board and roll. Boards are indexed by play and then by decision, whose plays share dice."""
     plays, decisions = boards.shape[:2]
     starts = np.repeat(swap_sides(boards).reshape(-1, BOARD_FIELDS), len(ROLLS), axis=0)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpgammon.engine import Games
+from gpgammon.engine import Outcomes
 from gpgammon.players.decisions import logged
 
 
@@ -31,7 +31,7 @@ def lambda_returns(
 
 
 def returns_in_games(
-    games: Games,
+    games: Outcomes,
     estimates: np.ndarray,
     results: np.ndarray,
     decay: float,

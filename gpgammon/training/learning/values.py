@@ -5,7 +5,7 @@ from pydantic import Field
 
 from gpgammon._util.schema import Schema
 from gpgammon._util.threads import one_thread
-from gpgammon.engine import BOARD_FIELDS, ROLL_CHANCES, Arena, Games, adam_step, is_won
+from gpgammon.engine import BOARD_FIELDS, ROLL_CHANCES, Arena, Outcomes, adam_step, is_won
 from gpgammon.players.activation import forward, gradient, inputs_of, random_weights
 from gpgammon.players.chance_arrays import for_other_side
 from gpgammon.players.decisions import draw_decisions, logged
@@ -53,14 +53,14 @@ class ValueLearner:
         """With the running average of the weights, which is steadier than the latest."""
         return NetworkPlayer(self.shape, self.average.copy())
 
-    def learn(self, games: Games, arena: Arena, rng: np.random.Generator) -> float:
+    def learn(self, games: Outcomes, arena: Arena, rng: np.random.Generator) -> float:
         """Returns the mean error in the chance to win."""
         errors = []
         with one_thread():
             for start in range(0, len(games.points), _GAMES_AT_ONCE):
                 arena.check()
                 part = slice(start, start + _GAMES_AT_ONCE)
-                some = Games(games.points[part], games.plies[part], games.log[part])
+                some = Outcomes(games.points[part], games.plies[part], games.log[part])
                 looks_ahead = 0 < self.settings.lookahead_after <= self.games
                 errors.append(self._learn_ahead(some, arena, rng) if looks_ahead else self._learn(some, rng))
                 self.games += len(some.points)
@@ -73,7 +73,7 @@ class ValueLearner:
         self.state[:] = unpack_weights(data["state"], self.shape.weights).reshape(self.state.shape)
         self.games, self.updates = int(data["games"]), int(data["updates"])
 
-    def _learn(self, games: Games, rng: np.random.Generator) -> float:
+    def _learn(self, games: Outcomes, rng: np.random.Generator) -> float:
         settings, boards = self.settings, games.log[logged(games)]
         order = rng.permutation(len(boards))
         inputs = inputs_of(self.shape, boards[order])
@@ -83,7 +83,7 @@ class ValueLearner:
         self._fit(inputs, targets, settings.batch)
         return float(np.abs(targets - chances)[:, 0].mean())
 
-    def _learn_ahead(self, games: Games, arena: Arena, rng: np.random.Generator) -> float:
+    def _learn_ahead(self, games: Outcomes, arena: Arena, rng: np.random.Generator) -> float:
         """A mean over all the next rolls has none of the dice's noise, which by now is most of a return's error.
 
         Most boards come as the top plays of one roll. Only the differences between those decide a move, so errors

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from gpgammon.engine import Games
+from gpgammon.engine import Outcomes
 from gpgammon.gp.nodes import Phase
 from gpgammon.players.decisions import Decisions
 from gpgammon.players.player import Player
@@ -66,7 +66,7 @@ class Genes(GeneSearch[GenesSettings]):
                 formula.forget()
         return self.tuning.step(rng)
 
-    def observe_games(self, games: Games, generation: int, rng: Random) -> None:
+    def observe_games(self, games: Outcomes, generation: int, rng: Random) -> None:
         self.critic.learn(games, self.formulas["contact"].genes, generation, rng)
 
     def targets(

@@ -6,7 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from gpgammon.engine import OUTPUTS, Games, Learner, learn_from_games, padded
+from gpgammon.engine import OUTPUTS, Learner, Outcomes, learn_from_games, padded
 from gpgammon.errors import GpgammonError
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.players.decisions import self_play
@@ -65,7 +65,7 @@ class OnlineLearner:
     def randomise(self, rng: np.random.Generator) -> None:
         self.weights[:] = rng.uniform(-1, 1, len(self.weights)) * self.settings.initial_weights
 
-    def learn(self, games: Games, generation: int) -> float:
+    def learn(self, games: Outcomes, generation: int) -> float:
         """Returns the mean error in the chance to win."""
         settings, hidden = self.settings, self.shape.hidden
         rate = settings.learning_rate / (1 + (generation - 1) * settings.games / settings.half_life)

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from gpgammon._util.schema import Schema
-from gpgammon.engine import BOARD_FIELDS, Games
+from gpgammon.engine import BOARD_FIELDS, Outcomes
 from gpgammon.gp.nodes import PHASES, Phase
 from gpgammon.gp.stages import in_phase, trees_in
 from gpgammon.gp.tree import Tree
@@ -92,7 +92,7 @@ class GeneSearch(Method[S]):
     ) -> tuple[np.ndarray, np.ndarray]:
         """Target scores for boards indexed by play and decision, and how much each decision matters."""
 
-    def observe_games(self, games: Games, generation: int, rng: Random) -> None:
+    def observe_games(self, games: Outcomes, generation: int, rng: Random) -> None:
         """See the generation's games before any play is given a target."""
 
     def critic_choices(self, decisions: Decisions) -> np.ndarray | None:
@@ -167,11 +167,11 @@ class GeneSearch(Method[S]):
         """Stages remember no decisions, since their boundaries move. They get as many, but all of them new."""
         return memory if self.is_staged else 1
 
-    def _self_play(self, memory: int, rng: Random) -> Games:
+    def _self_play(self, memory: int, rng: Random) -> Outcomes:
         games = self.settings.lessons.games * self._new_shares(memory)
         return self_play(self.player(), games, dice_seed(rng), self.arena)
 
-    def _sample(self, games: Games, memory: int, rng: Random) -> None:
+    def _sample(self, games: Outcomes, memory: int, rng: Random) -> None:
         settings, player, draws = self.settings.lessons, self.player(), numpy_generator(rng)
         for phase, rolls in zip(PHASES, (settings.contact_rolls, settings.race_rolls), strict=True):
             samples = []
