@@ -104,12 +104,6 @@ def stage_at(player: TreePlayer, position: Position) -> int:
     return int(stage_indices(player, board_of(position)[None])[0])
 
 
-def with_stage_tree(player: TreePlayer, index: int, tree: Tree) -> TreePlayer:
-    stages = stages_of(player)
-    stages[index] = stages[index]._replace(tree=tree)
-    return staged_player(stages)
-
-
 def from_deap(contact: Any, race: Any, *features: Any) -> Player:
     """Make a player from DEAP's trees. It is a copy, so DEAP may go on changing them.
 

@@ -5,12 +5,11 @@ import numpy as np
 from gpgammon.errors import GpgammonError, quoted
 from gpgammon.gp.features.merging import merged
 from gpgammon.gp.functions import CONSTANT
-from gpgammon.gp.nodes import PHASES, Boolean, Phase
+from gpgammon.gp.nodes import Boolean
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.stages import Stage, features_of, trees_in
 from gpgammon.gp.text.printing import one_line
 from gpgammon.gp.text.reading import read_tree
-from gpgammon.gp.tree import Tree
 from gpgammon.players.networks import NetworkPlayer, Shape
 from gpgammon.players.player import Player
 from gpgammon.players.trees import TreePlayer, pset_of, stages_of
@@ -35,14 +34,6 @@ def translated_stages(player: Player, pset: PrimitiveSet) -> list[Stage]:
         return stage._replace(condition=condition, tree=tree)
 
     return list(map(translated_stage, stages_of(player)))
-
-
-def translated(player: Player, pset: PrimitiveSet) -> dict[Phase, Tree]:
-    """The same, for a run that evolves one contact tree and one race tree."""
-    stages = translated_stages(player, pset)
-    if len(stages) > len(PHASES):
-        raise GpgammonError(f"this run evolves no stages, so it cannot start from {player.name}, which has them")
-    return {stage.phase: stage.tree for stage in stages}
 
 
 def weights_of(player: Player, shape: Shape) -> np.ndarray:
