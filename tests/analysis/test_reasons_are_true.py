@@ -49,22 +49,22 @@ def check(why, before, plays):
         assert (why.gap, rest) == (0, [])
         return "level"
     if found := re.fullmatch(r"The plays are (?:level|close).*: .* puts (\S+) points between them(?:\. (.*))?", first):
-        assert not rest and float(found[1]) == pytest.approx(abs(gap), abs=6e-4) and abs(gap) < 0.0201
+        assert not rest and float(found[1]) == pytest.approx(abs(gap), abs=6e-4) and abs(gap) < 0.04
         for text, words in re.findall(r"((?:\S*/\S* )+)([^/]*)(?:, and |$)", found[2] or ""):
             own = plays[text.strip()]
             check_description(words, start, sides(own), sides(worse if own is better else better))
         return "close"
     if gap < 0:
         better, worse = worse, better
-    if found := re.fullmatch(r"No simple count shows why .* puts (.*) (\S+) points ahead", first):
-        assert (found[1], float(found[2])) == (better.notation, pytest.approx(abs(gap), abs=6e-4))
+    if found := re.fullmatch(r"No simple count speaks for (.*), so its lead rests on .* alone", first):
+        assert found[1] == better.notation
     elif gap < 0:
         assert first.startswith(f"{better.notation} is better, says ")
         first = first.split(". It ", 1)[1]
     assert abs(gap) >= 0.0099 and len(rest) <= 2 and not first.startswith("But")
     for line in first, *rest:
         if found := re.search(
-            f"(?i)({'|'.join(OUTCOMES)})(, though fewer games)?, says (.*): (.*), against (.*)", line
+            f"(?i)({'|'.join(OUTCOMES)})(, though it wins fewer games)?, says (.*): (.*), against (.*)", line
         ):
             odds = [chances(each.position, judge_named(found[3])) for each in (better, worse)]
             own, other = (100 * OUTCOMES[found[1].lower()](each) for each in odds)

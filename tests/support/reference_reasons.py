@@ -122,7 +122,7 @@ VERDICTS = {
     "brings more checkers home": "not yet home",
     "wastes fewer pips": "to bring",
     "bears off sooner": "on average",
-    "does more to save the gammon": "to bring all home|off next turn",
+    "does more to save the (back)?gammon": "to bring all home|off next turn",
     "runs from the backgammon": "in the enemy's home",
 }
 

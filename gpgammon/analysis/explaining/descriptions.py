@@ -136,6 +136,10 @@ def filling(before: Checkers, play: Checkers, other: Checkers) -> str:
     return f"fills {_named(filled)}, and bears off sooner" if filled else "bears off sooner"
 
 
+def bearing_in(_before: Checkers, play: Checkers, _other: Checkers) -> str:
+    return "" if any(play.own[14:]) else "brings its checkers in"
+
+
 def sparing(_before: Checkers, play: Checkers, other: Checkers) -> str:
     """A spare that has only gone deeper is no longer counted as one, but it is not in play."""
     return "" if any(sum(play.own[1:end]) > sum(other.own[1:end]) for end in (2, 3, 4)) else "keeps spares in play"

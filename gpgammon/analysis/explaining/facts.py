@@ -176,7 +176,7 @@ FACTS: dict[str, tuple[Fact, ...]] = {
         ),
         Fact("rear point", "My-Last", FEWER, "the last checker is on the {}-point", does.clearing, "Safely-Round"),
         Fact("midpoint", "Midpoint", FEWER, "{} point(s) occupied from 12 to 17", does.clearing, "Safe"),
-        _minor("comes in", "My-Crossovers", FEWER, _CROSSINGS, "brings its checkers in", "Escaped"),
+        _minor("comes in", "My-Crossovers", FEWER, _CROSSINGS, does.bearing_in, "Escaped"),
     ),
     "contact": (
         Fact("stays", "(their To-Pass)", MORE, "{} enemy checker(s) still to pass", "stays for a shot", "Far-Behind"),

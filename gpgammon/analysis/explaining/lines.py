@@ -27,8 +27,9 @@ from gpgammon.position import Position, board_of
 _LEVEL = 0.0005  # a gap that prints as 0.000
 # Players name what a play does before what follows from it, so a reason's worth is multiplied by this to pick the lead.
 # It goes by the subject, or else by the first word of the description.
+_FINE = 0.5  # spares and builders, which are given up so often that this needs no concession
 _DEEDS = {"hits": 4, "takes": 4, "makes": 1.5}
-_PRIORITY = _DEEDS | {"plays": 2, "keeps": 0.7, "back checkers": 1.2, "spares": 0.5, "building": 0.5}
+_PRIORITY = _DEEDS | {"plays": 2, "keeps": 0.7, "back checkers": 1.2, "spares": _FINE, "building": _FINE}
 # A reason must be worth this share of the gap to be told, and a second one or a concession this share of the first.
 _SHARE_OF_GAP, _SHARE_OF_FIRST = 0.06, 0.4
 # Between close plays a slight count points the wrong way too often, so only a deed is named, or what is worth this.
@@ -76,7 +77,7 @@ class _View(NamedTuple):
         """The one of the better play's five chances that accounts for most of the gap."""
         better, worse = self.chances if self.gap > 0 else self.chances[::-1]
         most = int(np.argmax((better - worse) * OUTPUT_WORTH))
-        price = ", though fewer games" if better[0] <= worse[0] - 0.005 else ""
+        price = ", though it wins fewer games" if better[0] <= worse[0] - 0.01 else ""
         return f"{_OUTCOMES[most]}{price}, says {self.judge}: {better[most]:.1%}, against {worse[most]:.1%}"
 
 
@@ -87,29 +88,38 @@ def lines_for(player: Player, position: Position, play: Play, against: Play) -> 
     boards = np.array([board_of(each.position.swapped()) for each in (play, against)])
     kind, view = _refereed(player, boards)
     gap, close = abs(view.gap), KINDS[kind].close
-    notations, reasons = [play.notation, against.notation], _reasons(kind, board_of(position), boards)
-    if gap < close:
-        verdict = "level" if gap < _LEVEL else "close" + " for saving the gammon" * (kind == "saving the gammon")
-        weighty = ([each for each in own if each.is_worth_naming] for own in reasons)
-        apart = ", and ".join(
-            f"{text} {own[0].description}" for text, own in zip(notations, weighty, strict=True) if own
-        )
-        line = f"The plays are {verdict}: {view.judge} puts {gap:.3f} points between them"
-        return [f"{line}. {apart}" if apart and gap >= _LEVEL else line]
-
     order = 1 if view.gap > 0 else -1
-    (better, worse), (pros, cons) = notations[::order], reasons[::order]
-    pros = [each for each in pros if each.worth * each.priority >= _SHARE_OF_GAP * min(gap, 0.2)]
+    better, worse = [play.notation, against.notation][::order]
+    all_pros, all_cons = _reasons(kind, board_of(position), boards)[::order]
+    pros = [each for each in all_pros if each.worth * each.priority >= _SHARE_OF_GAP * min(gap, 0.2)]
     least = _SHARE_OF_FIRST * (pros[0].worth if pros else gap)
-    # Spares and builders are given up so often that this needs no concession.
-    concession = [f"But {worse} {each}" for each in cons if each.worth >= least and each.priority > 0.5][:1]
+    concession = [f"But {worse} {each}" for each in all_cons if each.worth >= least and each.priority > _FINE][:1]
+    # A fine point is not why a play is worth a real concession.
+    pros = [each for each in pros if each.priority > _FINE or not concession]
+    # With no count behind it, a small gap is as likely to be the referee's error.
+    if gap < (close if pros else 2 * close):
+        return [_close_line(kind, view, {better: all_pros, worse: all_cons})]
     if not pros:
-        return [f"No simple count shows why {view.judge} puts {better} {gap:.3f} points ahead", *concession]
+        return [f"No simple count speaks for {better}, so its lead rests on {view.judge} alone", *concession]
     is_own_view = knows_chances(player) and own_gap * order >= close / 2 and view.judge != DATABASE
     outcome = (_View.of(player, boards) if is_own_view and view.judge != player.name else view).outcome
-    second = [str(each) for each in pros[1:] if each.worth >= least][:1]
-    first, *rest = (line[0].upper() + line[1:] for line in (str(pros[0]), *second, outcome, *concession))
-    return [first if order > 0 else f"{better} is better, says {view.judge}. It {pros[0]}", *rest[:2]]
+    second = [str(each) for each in pros[1:] if each.worth >= least and each.description != pros[0].description][:1]
+    lead = str(pros[0])
+    if "fewer backgammons" in outcome:
+        lead = lead.replace("more to save the gammon", "more to save the backgammon")
+    first, *rest = (line[0].upper() + line[1:] for line in (lead, *second, outcome, *concession))
+    return [first if order > 0 else f"{better} is better, says {view.judge}. It {lead}", *rest[:2]]
+
+
+def _close_line(kind: str, view: _View, reasons: dict[str, list[_Reason]]) -> str:
+    """The play that is a little ahead comes first. A remark on the other alone would read as a verdict."""
+    gap = abs(view.gap)
+    verdict = "level" if gap < _LEVEL else "close" + " for saving the gammon" * (kind == "saving the gammon")
+    line = f"The plays are {verdict}: {view.judge} puts {gap:.3f} points between them"
+    ahead, behind = (
+        [f"{text} {each.description}" for each in own if each.is_worth_naming][:1] for text, own in reasons.items()
+    )
+    return f"{line}. {', and '.join(ahead + behind)}" if ahead and gap >= _LEVEL else line
 
 
 def _refereed(player: Player, boards: np.ndarray) -> tuple[str, _View]:
