@@ -150,5 +150,5 @@ def test_the_cycle_search_tells_a_real_cycle_from_noise(edge, held_up):
 def test_players_names_the_tree_that_wins_most(cli):
     printed = cli("players").out
     wins = {name: float(rate) for name, rate in re.findall(r"^ ?(gp-\S+) +([\d.]+)%", printed, re.M)}
-    strongest = re.search(r"strongest\s+tree\s+is\s+(\S+)\.", printed)[1]
+    strongest = re.search(r"(gp-\S+) +[\d.]+% +the strongest tree", printed)[1]
     assert wins[strongest] == max(wins.values()) > wins["gp-best"]

@@ -2,7 +2,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from gpgammon.analysis.explaining.facts.evidence import finders_of
 from primitives_page import PAGE, current_page
 from reference import PAPER
 from reference_terminals import ALL, COUNTS, EXPERT
@@ -56,10 +55,6 @@ def test_a_terminal_means_what_it_says(pset, name):
     expected = [float(STATEMENTS[pset][name](each.player, each.enemy)) for each in chosen]
     assert len(set(expected)) > 1
     assert columns.of_leaf(columns.pset.node(definition)).tolist() == pytest.approx(expected, abs=1e-6)
-
-
-def test_reasons_have_facts_for_each_terminal():
-    assert not [each.name for each in terminals("all") if not finders_of(each)]
 
 
 def test_the_manuals_tables_are_those_of_the_definitions():

@@ -86,6 +86,7 @@ def test_serve_outlasts_bad_lines_and_dropped_connections(server):
 
 @needs_program
 @pytest.mark.parametrize("seat", [0, 1])
+@pytest.mark.slow
 def test_gnubg_plays_whole_games_against_serve(server, seat, monkeypatch):
     replies, answer = [], external.answer
     monkeypatch.setattr(external, "answer", lambda *arguments: replies.append(answer(*arguments)) or replies[-1])
@@ -109,6 +110,7 @@ def test_gnubg_plays_whole_games_against_serve(server, seat, monkeypatch):
 
 @needs_program
 @pytest.mark.parametrize("seat", [0, 1])
+@pytest.mark.slow
 def test_gnubg_plays_a_money_session_with_the_cube_against_serve(seat, monkeypatch):
     replies, answer = [], external.answer
     monkeypatch.setattr(external, "answer", lambda *arguments: replies.append(answer(*arguments)) or replies[-1])

@@ -308,6 +308,9 @@ def facts(thing):
             return facts(gpgammon.terminal_values(POSITIONS, gpgammon.load_primitives(thing)))
         case BaseException():
             return {"kind": type(thing).__name__, "text": str(thing), **facts(vars(thing))}
+        case np.ndarray() if thing.dtype.names and (added := {"move", "gammonless"} & set(thing.dtype.names)):
+            # A review's rows were recorded without their fields' names, and have since gained these two.
+            return facts(thing[[name for name in thing.dtype.names if name not in added]])
         case type():
             return thing.__name__
         case _ if dataclasses.is_dataclass(thing):

@@ -137,7 +137,7 @@ def test_the_gene_search_starts_from_a_saved_tree():
         ("hillclimb", {"genome": "tree"}, "two trees of different shapes have no blend"),
         ("td", {"islands": 2}, "islands must be 1"),
         ("paper", {"start": "td"}, "cannot start from td"),
-        ("paper", {"start": "gp-tiny"}, "is not in the paper set"),
+        ("paper", {"start": "gp-tiny"}, "not in this run's set, paper. Ask for its own: --set primitives=extended"),
         ("hillclimb", {"start": "coevolved"}, "198-1 network, .* 197-20-1"),
         ("tune", {}, "--start"),
         ("tune", {"start": "pubeval"}, "only trees and networks"),

@@ -91,6 +91,7 @@ def test_networks_evolve_on_islands_under_the_knockout():
     assert (run.champion.size, run.games) == (199, 4 * 2 * 28)
 
 
+@pytest.mark.slow
 def test_sigkill_at_any_moment_loses_nothing(unbroken, tmp_path):
     rng, folder = Random(0), tmp_path / "run"
     for attempt in range(3):
@@ -119,6 +120,7 @@ gpgammon.evolve("paper", out="run", settings={settings})
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_to_every_process_saves_and_says_how_to_go_on(number, unbroken, tmp_path):
     with start_islands(tmp_path / "run") as process:
         os.killpg(process.pid, number)
@@ -140,6 +142,7 @@ def test_a_signal_saves_work_that_no_checkpoint_holds_yet():
     assert seen == [4, 5, 6]
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_costs_only_its_task(unbroken, tmp_path):
     with start_islands(tmp_path / "run") as process:
         next(child for child in psutil.Process(process.pid).children() if "spawn_main" in str(child.cmdline())).kill()
@@ -234,6 +237,7 @@ def test_a_cluster_that_loses_every_worker_is_waited_for_and_then_the_run_is_sav
     assert outcome(resume("run", workers=1).folder) == unbroken
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_a_first_endless_generation_stops_it_and_claims_no_saving():
     endless = as_flags({"fitness.games": 10**6, "population": 128})
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

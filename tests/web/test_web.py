@@ -386,11 +386,18 @@ def test_a_saved_game_opens_again_and_its_review_is_pythons(ask, client):
     assert not list(Path("served").iterdir())
 
 
-@pytest.mark.parametrize("data", [b"", b"\x89PNG\0\0", b"hello", b"3 point match\nGame 1\na : 0  b : 0\n1) 31: 8/2\n"])
+@pytest.mark.parametrize("data", [b"", b"\x89PNG\0\0", b"hello", b"3 point match\n"])
 def test_a_file_that_is_no_match_is_refused_by_name(data, client):
     answer = client.post("/api/open?name=odd.mat", data=data, content_type="application/octet-stream")
     assert answer.status_code == 400
     assert "odd.mat" in answer.json["error"]
+
+
+def test_a_match_with_an_illegal_play_that_stood_opens_and_names_it(client):
+    data = b"3 point match\nGame 1\na : 0  b : 0\n1) 31: 8/2\n"
+    answer = client.post("/api/open?name=odd.mat", data=data, content_type="application/octet-stream")
+    assert answer.status_code == 200
+    assert "line 4" in answer.text
 
 
 def test_a_staged_player_is_read_stage_by_stage(ask, client, monkeypatch):
