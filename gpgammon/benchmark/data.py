@@ -31,10 +31,10 @@ def fit_speed(_turns: int) -> Iterator[Measure]:
     rows = "".join(f"{each.to_id()},{value:.4f}\n" for each, value in zip(positions_of(boards), values, strict=True))
     # Reading a row costs the same whether or not its position has been seen before.
     few, many = (alone(_fit, rows, copies) for copies in (1, 10))
-    base = f"{few.count:,} rows"
+    base = f"{few.amount:,} rows"
     yield Measure(f"{base}: time", few.seconds, "s")
     yield Measure(f"{base}: memory", few.megabytes, "MB")
-    yield from growth(f"{many.count:,} rows", many, base, [few])
+    yield from growth(f"{many.amount:,} rows", many, base, [few])
 
 
 def review_speed(turns: int) -> Iterator[Measure]:
@@ -42,7 +42,7 @@ def review_speed(turns: int) -> Iterator[Measure]:
     players = load_player("gp-500"), load_player("gp-2000")
     texts = [match_file(*players, _GAMES, seed, Arena(1)) for seed in range(min(MATCHES, _DISTINCT_MATCHES))]
     few, base = [alone(_review, texts, MATCHES) for _ in range(turns)], f"{MATCHES:,} matches"
-    yield compared(f"{base}, {few[0].count:,} decisions", [60 * MATCHES / each.seconds for each in few], "matches/min")
+    yield compared(f"{base}, {few[0].amount:,} decisions", [60 * MATCHES / each.seconds for each in few], "matches/min")
     yield from growth(f"{10 * MATCHES:,} matches", alone(_review, texts, 10 * MATCHES), base, few)
 
 

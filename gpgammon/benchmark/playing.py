@@ -35,7 +35,7 @@ def engine_speed(turns: int, names: Sequence[str] = (), against: Path | None = N
     if not (against or names) and (sage := _open_sage()):
         ours = {_PEER: timer(lambda games: sage.play_games_pubeval(games, 1, n_threads=1)), **ours}
     with _other_version(against) if against else nullcontext() as other:
-        timers = {}
+        timers: dict[str, Callable[[], float]] = {}
         for name, own in ours.items():
             timers |= {f"{name} in {against}": partial(other, name), name: own} if other else {name: own}
         rates = {name: each for name, each in in_turns(timers, turns).items() if all(each)}

@@ -22,7 +22,7 @@ def island_speed(turns: int) -> Iterator[Measure]:
     """Whole `paper` runs on islands: two processes against one, the cost of the machinery, and 5 islands against 50."""
     settings = {"islands": 16, "generations": 3, "migration.first": 1}
     runs = [alone(_run, workers, settings) for _ in range(turns) for workers in (1, 2)]
-    rates = [run.count / run.seconds for run in runs]
+    rates = [run.amount / run.seconds for run in runs]
     yield compared("16 islands on two processes", rates[1::2], "games/s", "one process", rates[::2])
     yield from _overheads()
     # Five islands are a small sample of trees, whose games may run long or short, so each turn has its own seed.
@@ -33,7 +33,7 @@ def island_speed(turns: int) -> Iterator[Measure]:
 def sweep_speed(turns: int) -> Iterator[Measure]:
     """Eight short `paper` runs, from the start of the process to the report."""
     sweeps = [alone(_sweep, workers) for _ in range(turns) for workers in (1, 2)]
-    rates = [60 * each.count / each.seconds for each in sweeps]
+    rates = [60 * each.amount / each.seconds for each in sweeps]
     yield compared("a sweep on two processes", rates[1::2], "runs/min", "one process", rates[::2])
 
 
@@ -43,7 +43,7 @@ def scaling(_turns: int) -> Iterator[Measure]:
     deep = sized | {"tree.min_initial_levels": 9, "tree.max_initial_levels": 9, "tree.max_nodes": 4000}
     base, crowded, large = (alone(_run, 1, each, "mean_size") for each in (sized, sized | {"population": 1280}, deep))
     yield from growth("population 1,280", crowded, "128", [base], "s/generation")
-    yield from growth(f"{large.count:,.0f} nodes", large, f"{base.count:.0f} nodes", [base], "s/generation")
+    yield from growth(f"{large.amount:,.0f} nodes", large, f"{base.amount:.0f} nodes", [base], "s/generation")
 
 
 def _run(folder: str, workers: int, settings: dict[str, int], column: str = "games") -> Usage:

@@ -22,7 +22,7 @@ class Measure(NamedTuple):
 class Usage(NamedTuple):
     seconds: float
     megabytes: float
-    count: float  # of whatever the work was about
+    amount: float  # of whatever the work was about
 
 
 def in_turns(timers: Mapping[str, Callable[[], float]], turns: int) -> dict[str, Sequence[float]]:

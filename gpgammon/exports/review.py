@@ -14,11 +14,11 @@ from gpgammon.analysis.strength.statistics import Interval
 from gpgammon.interop.steps import moves_to
 from gpgammon.position import Position
 
-CSV_COLUMNS = ("file", "game", "turn", "player", "position", "dice", "played", "best", "loss", "stage", "theme")
-CSV_COLUMNS += "move", "without"
+_FIRST_COLUMNS = ("file", "game", "turn", "player", "position", "dice", "played", "best", "loss", "stage", "theme")
+CSV_COLUMNS = (*_FIRST_COLUMNS, "move", "without")
 _HEAD = '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="gpgammon review">\n'
 # Earlier releases wrote fewer columns.
-CSV_FILE = Kind("this table", rb"\W*" + "[,;\t]".join(CSV_COLUMNS[:11]).encode())
+CSV_FILE = Kind("this table", rb"\W*" + "[,;\t]".join(_FIRST_COLUMNS).encode())
 HTML_FILE = Kind("a review", rb'.{0,100}<meta name="generator" content="gpgammon review">')
 
 _STYLE = """

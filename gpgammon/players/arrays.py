@@ -115,8 +115,8 @@ class _Reader:
         self._addresses = np.array([routine.address for routine in self._routines], np.int64)
         is_query = np.array([kind.cell is not None for kind in kinds], bool)
         self._terminal_rows, rows = np.flatnonzero(~is_query), np.flatnonzero(is_query)
-        by_count = np.array([kinds[row].by_count for row in rows], float).reshape(-1, COUNTS)
-        self._queries = rows, np.array([kinds[row].cell for row in rows], np.int64), by_count
+        by_count = np.array([kinds[row].by_count for row in rows.tolist()], np.float64).reshape(-1, COUNTS)
+        self._queries = rows, np.array([kinds[row].cell for row in rows.tolist()], np.int64), by_count
 
     def read(self, boards: np.ndarray) -> TerminalValues:
         values = np.empty((len(self._names), len(boards)))

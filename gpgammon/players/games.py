@@ -117,7 +117,7 @@ class Games:
         """
         if not len(self._turns.games):
             raise GpgammonError("every game is over, so there is nothing to play. Make new Games, with a new seed")
-        scores = np.require(as_scores(scores, len(self._turns.boards), "step needs").ravel(), np.float64, "CW")
+        scores = np.require(as_scores(scores, len(self._turns.boards), "step needs").ravel(), np.float64, ["C", "W"])
         # Nothing changes in place, so an interrupted step leaves no trace, and a shallow copy is a whole one.
         points, ply = self._points.copy(), self._ply + 1
         rows, live, boards = play_best(self._turns, scores, points)

@@ -88,7 +88,7 @@ class Side:
     def worst_plays(self) -> JudgedPlays:
         """The plays of `worst`."""
         losses = self.plays.records["loss"]
-        return self.plays[np.argsort(-losses, kind="stable")[: min(self._most_mistakes, np.count_nonzero(losses))]]  # type: ignore[no-any-return]
+        return self.plays[np.argsort(-losses, kind="stable")[: min(self._most_mistakes, np.count_nonzero(losses))]]
 
     @cached_property
     def stages(self) -> list[Portion]:

@@ -55,7 +55,8 @@ class Vocabulary:
     def scorer(self, codes: np.ndarray, numbers: np.ndarray) -> Scorer:
         """The scorer of a well-formed tree in prefix order. `numbers` has the value of each node that is a constant."""
         self._compile(codes)
-        return ProgramScorer(*lower_tree(codes, numbers, self._table), self)
+        table, code, constants = lower_tree(codes, numbers, self._table)
+        return ProgramScorer(table, code, constants, self)
 
     def apply(self, code: int, arguments: Sequence[np.ndarray]) -> np.ndarray:
         """A function's values on equally long arrays, by the routine that a game uses."""

@@ -88,7 +88,7 @@ class Expression:
         """For a set: a mask of the points that it could ever hold."""
         masks = [child.possible for child in self.children]
         match self.head, *self.arguments:
-            case "points", low, high:
+            case "points", int(low), int(high):
                 return span(low, high)
             case "at-least" | "exactly", side, number:
                 return POINTS | bool(number) << (BAR if side == "me" else 0)
@@ -96,7 +96,7 @@ class Expression:
                 return masks[0] & masks[1]
             case "or", *_:
                 return masks[0] | masks[1]
-            case "but", _, taken:
+            case "but", _, Expression() as taken:
                 return masks[0] & ~masks[1] if taken.is_fixed else masks[0]
             case "highest" | "lowest", _:
                 return masks[0]
@@ -144,7 +144,7 @@ def _is_set(expression: Expression) -> bool:
 def _is_steady(expression: Expression, wanted: int) -> bool:
     """On the points `wanted`. A play changes the mover's checkers, the enemy's blots and the enemy's bar."""
     match expression.head, *expression.arguments:
-        case "at-least" | "exactly", side, number:
+        case "at-least" | "exactly", side, int(number):
             return bool(side == "them" and number >= 2 and not wanted & 1)
         case "off", side:
             return bool(side == "them")

@@ -76,7 +76,8 @@ class PrimitiveSet:
     @property
     def expressions(self) -> dict[str, Expression | None]:
         """By its name in lower case, each entry as a further feature would use it, or None if it cannot."""
-        named = [(each.name, each.expression) for each in (*self.by_name.values(), *self.features)]
+        named = [(each.name, each.expression) for each in self.by_name.values()]
+        named += [(each.name, each.expression) for each in self.features]
         return {name.lower(): each and Expression(each.operator, each.arguments, name) for name, each in named}
 
     def node(self, definition: Definition, location: int = 0) -> Node:

@@ -85,6 +85,7 @@ class FormulaCritic(LinearCritic):
             formula.pool.offered += [constant]
             formula.evolve(round(_POPULATION * share**0.5), self.arena, rng)
             both = [*formula.genes, *given]
-            trees = (Tree(nodes, self.pset) for nodes in (constant, *zip(terminals_in(both)), *both))
+            leaves = [Tree([leaf], self.pset) for leaf in terminals_in(both)]
+            trees = [constant, *leaves, *(Tree(gene, self.pset) for gene in both)]
             terms.append(list({tree.signature: tree for tree in trees}.values()))
         return terms

@@ -59,7 +59,8 @@ class PlainPool:
         return self.pool.genes
 
     def move_to(self, pset: PrimitiveSet) -> None:
-        for each in (self.pool, *self.cases):
+        self.pool.move_to(pset)
+        for each in self.cases:
             each.move_to(pset)
 
     def evolve(self, population: int, arena: Arena, rng: Random) -> float:

@@ -67,8 +67,8 @@ class FitnessCases:
         """At most that many of some batches' rolls."""
         boards, targets, weights = (np.concatenate([getattr(each, name) for each in batches], 1) for name in _PARTS)
         rolls, newest = rng.permutation(targets.shape[1])[:most], batches[-1]
-        parts = (each.take(rolls, axis=1) for each in (boards, targets, weights))
-        return cls(*parts, newest.columns.pset, newest._in_place)  # type: ignore[call-arg]
+        boards, targets, weights = (each.take(rolls, axis=1) for each in (boards, targets, weights))
+        return cls(boards, targets, weights, newest.columns.pset, newest._in_place)
 
     def move_to(self, pset: PrimitiveSet) -> None:
         """Go on in a set with other features, and forget the trees that read those which have gone."""
