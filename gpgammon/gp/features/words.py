@@ -47,7 +47,7 @@ def name_for(expression: Expression) -> str:
     while len("-".join(words)) > _LONGEST_NAME:
         words.pop()
     name = "-".join(filter(None, words)).replace(".", "")
-    return name if name[0].isalpha() else f"Points-{name}"
+    return name if name[:1].isalpha() else f"Points-{name}".rstrip("-")
 
 
 def _label(expression: Expression) -> str:
