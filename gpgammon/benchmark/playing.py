@@ -18,7 +18,7 @@ from gpgammon.errors import GpgammonError
 from gpgammon.players.loading import is_built_in
 
 _SHIPPED = ["pubeval", "reference", "gp-page", "gp-100", "gp-booklet", "gp-500", "gp-best", "gp-2000", "gp-staged"]
-_SHIPPED += ["gp-6000", "td-terminals", "td-terminals:1", "td-large", "td-large:1"]
+_SHIPPED += ["gp-discovered", "gp-6000", "td-terminals", "td-terminals:1", "td-large", "td-large:1"]
 _PEER = "Open Sage"
 # Rows that are better read against another row than against the peer.
 _BASES = {TWO_WORKERS: "reference", "gp-page": "gp-100", "gp-booklet": "gp-500", "gp-staged": "gp-6000"}

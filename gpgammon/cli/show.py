@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # The players that a newcomer wants, and those that are neither a tree nor a network.
 _FIRST = {
+    "gp-discovered": "from the rules alone",
     "gp-page": "a playbook on one page",
     "gp-staged": "the strongest tree",
     "gp-paper": "the paper's method",

@@ -74,8 +74,9 @@ def _number(expression: Expression) -> str:
         if head == "farthest" and arguments[1].in_full == f"(at-least {arguments[0]} 1)":
             return f"the pips that {your} rearmost checker needs to bear off"
         if head == "farthest":
-            start = "the point number of the highest" if arguments[0] == "me" else "25 less the number of the lowest"
-            return f"{start} of {_inner(arguments[1], 'all')}, or 0 if there is none"
+            start, end = ("the point number", "highest") if arguments[0] == "me" else ("25 less the number", "lowest")
+            is_one_point, points = arguments[1].head in ("highest", "lowest"), _inner(arguments[1], "all")
+            return f"{start} of {'' if is_one_point else f'the {end} of '}{points}, or 0 if there is none"
         return _filled(expression, _points(arguments[1], within))
     if head in ("rolls", "shots", "pointing"):
         quantity: Quantity = "all" if head == "shots" else "any"
@@ -152,6 +153,7 @@ def _noun(expression: Expression) -> str:
 def _inner(expression: Expression, quantity: Quantity) -> str:
     """In brackets, if it has a clause that the words after it might seem to go on with."""
     text = _points(expression, ALL_POINTS, quantity)
+    text = f"the {text}" if text.startswith("points") else text
     return f"({text})" if " that " in text else text
 
 
