@@ -51,7 +51,7 @@ def test_a_folder_that_is_no_working_checkout_is_refused(cli, tmp_path):
 def test_a_review_in_its_own_process_counts_every_file():
     Path("one.mat").write_text(MATCH)
     one = alone(data._review, [MATCH.replace("Bo", "gp-500")], 3)
-    assert one.count == 3 * sum(side.decisions for side in review("one.mat", "td-terminals").sides)
+    assert one.amount == 3 * sum(side.decisions for side in review("one.mat", "td-terminals").sides)
     assert one.seconds > 0 and one.megabytes > 0
 
 
