@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 from random import Random
 from typing import Annotated, Literal, TypeVar
 
@@ -13,7 +12,7 @@ from pydantic import Field
 from gpgammon._util.schema import Schema
 from gpgammon.engine import BOARD_FIELDS, Outcomes
 from gpgammon.gp.nodes import PHASES, Phase
-from gpgammon.gp.stages import in_phase, trees_in
+from gpgammon.gp.stages import features_of, in_phase
 from gpgammon.gp.tree import Tree
 from gpgammon.players.decisions import Decisions, draw_decisions, self_play
 from gpgammon.players.player import Player, scores_of
@@ -193,7 +192,7 @@ class GeneSearch(Method[S]):
             if self.is_staged:
                 figures[f"{phase}_stages"] = len(formula.stages())
         if self.library.settings.candidates:
-            figures["features"] = len(self.library.pset.features_in(chain(*trees_in(stages_of(self.player())))))
+            figures["features"] = len(features_of(stages_of(self.player())))
         return figures
 
 
