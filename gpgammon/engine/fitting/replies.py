@@ -4,8 +4,9 @@ import numpy as np
 
 from gpgammon.engine.compiler.jit import inlined, kernel
 from gpgammon.engine.compiler.lanes import LANES
-from gpgammon.engine.compiler.machine import Pointer, call, float64_at, integer, pointer_to, skip
+from gpgammon.engine.compiler.machine import Pointer, float64_at, integer, pointer_to, skip
 from gpgammon.engine.rules.board import BOARD_FIELDS, read_board, write_board
+from gpgammon.engine.rules.moves import store_plays
 from gpgammon.engine.rules.plays import MAX_PLAYS, Plays, best_play, board_after, store
 from gpgammon.engine.scorers.scorer import STEPS, Scorer, score_plays
 from gpgammon.engine.scorers.workspace import Workspace, workspace
@@ -48,7 +49,7 @@ def _all_replies(board: Pointer, steps: Pointer, plays: Plays, bounds: Pointer, 
     bounds[0] = roll = integer(0)
     for high in range(1, 7):
         for low in range(1, high + 1):
-            stop = call(work.generate, (position, high, low, steps, plays.boards, plays.scores, bounds[roll]))
+            stop = store_plays(work.generate, position, high, low, steps, plays, bounds[roll])
             if stop == bounds[roll]:
                 store(plays, stop, enemy, player, 0.0)
                 stop += 1

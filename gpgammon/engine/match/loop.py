@@ -13,7 +13,6 @@ from gpgammon.engine.compiler.jit import inlined, kernel
 from gpgammon.engine.compiler.machine import (
     Pointer,
     address_of,
-    call,
     float64_at,
     int64_at,
     integer,
@@ -23,8 +22,10 @@ from gpgammon.engine.compiler.machine import (
 )
 from gpgammon.engine.rules.board import BOARD_FIELDS, Side, in_contact, points_lost, read_board, write_board
 from gpgammon.engine.rules.dice import draw, opener, roll, stream_key
+from gpgammon.engine.rules.moves import store_plays
+from gpgammon.engine.rules.play_codes import board_from_code
 from gpgammon.engine.rules.plays import ROLLS_AT_ONCE, Plays, any_best_play, best_play, board_after, store
-from gpgammon.engine.scorers.scorer import MAX_ROLLS, SALTS, SCORER_FIELDS, STAGES, STEPS, score_plays
+from gpgammon.engine.scorers.scorer import MAX_ROLLS, ROUTINE, SALTS, SCORER_FIELDS, STAGES, STEPS, score_plays
 from gpgammon.engine.scorers.stages import select_stages, stage_row, stage_tally
 from gpgammon.engine.scorers.workspace import QUEUE_FIELDS, TABLE_FIELDS, TABLES, Workspace
 
@@ -166,15 +167,27 @@ def _send_to_stages(queue: Pointer, work: Workspace) -> None:
 
 
 @inlined
+def _reads_boards(queue: Pointer) -> bool:
+    """A scorer that is only a table needs no board but that of the play which it picks."""
+    return int64_at(queue[_SCORER])[ROUTINE] != 0
+
+
+@inlined
+def _board_of(position: Pointer, boards: Pointer, play: int, has_boards: bool) -> tuple[Side, Side]:
+    return board_after(boards, play) if has_boards else board_from_code(position, boards[play])
+
+
+@inlined
 def _score_rolls(batch: Batch, queue: Pointer, tables: int, work: Workspace) -> None:
     """Roll the dice at the first tables of a queue, and score their plays. A forced play is made at once."""
     plays, bounds = Plays(pointer_to(work.boards), pointer_to(work.scores)), pointer_to(work.bounds)
     scorer, index, rolls = int64_at(queue[_SCORER]), queue[_FIRST], integer(0)
+    steps, has_boards = float64_at(scorer[STEPS]), _reads_boards(queue)
     for _ in range(tables):
         table, position = _table(work, index)
         high, low = _dice(batch, table)
         start = bounds[rolls]
-        stop = call(work.generate, (position, high, low, float64_at(scorer[STEPS]), plays.boards, plays.scores, start))
+        stop = store_plays(work.generate, position, high, low, steps, plays, start, has_boards)
         if stop - start > 1:
             table[_ROLL], bounds[SALTS + rolls] = rolls, table[_KEY] + table[_PLY]
             rolls += 1
@@ -182,7 +195,7 @@ def _score_rolls(batch: Batch, queue: Pointer, tables: int, work: Workspace) -> 
         else:
             table[_ROLL] = -1
             if stop > start:
-                mover, enemy = board_after(plays.boards, start)
+                mover, enemy = _board_of(position, plays.boards, start, has_boards)
                 write_board(position, mover, enemy)
         index = table[_NEXT]
     score_plays(scorer, plays, bounds, rolls, work.scratch)
@@ -191,7 +204,9 @@ def _score_rolls(batch: Batch, queue: Pointer, tables: int, work: Workspace) -> 
 
 
 @inlined
-def _chosen_board(batch: Batch, table: Pointer, position: Pointer, work: Workspace) -> tuple[Side, Side]:
+def _chosen_board(
+    batch: Batch, queue: Pointer, table: Pointer, position: Pointer, work: Workspace
+) -> tuple[Side, Side]:
     if table[_ROLL] < 0:
         return read_board(position)
     scores, bounds = pointer_to(work.scores), pointer_to(work.bounds)
@@ -201,7 +216,7 @@ def _chosen_board(batch: Batch, table: Pointer, position: Pointer, work: Workspa
         best = any_best_play(scores, start, stop, draw(table[_KEY], -2 - table[_PLY]))
     else:
         best = best_play(scores, start, stop)
-    return board_after(pointer_to(work.boards), best)
+    return _board_of(position, pointer_to(work.boards), best, _reads_boards(queue))
 
 
 @inlined
@@ -229,7 +244,7 @@ def _play_job(batch: Batch, job: Pointer, work: Workspace) -> None:
         for _ in range(tables):
             table, position = _table(work, index)
             behind = table[_NEXT]
-            mover, enemy = _chosen_board(batch, table, position, work)
+            mover, enemy = _chosen_board(batch, queue, table, position, work)
             _end_ply(batch, table, position, mover, enemy)
             if table[_TURN] == _IDLE and started < job[GAMES]:
                 _start_game(batch, job, started, table, position)

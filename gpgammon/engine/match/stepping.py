@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.engine.compiler.jit import kernel
-from gpgammon.engine.compiler.machine import call, integer, pointer_to, skip
+from gpgammon.engine.compiler.machine import integer, pointer_to, skip
 from gpgammon.engine.rules.board import (
     BAR,
     BOARD_FIELDS,
@@ -21,7 +21,8 @@ from gpgammon.engine.rules.board import (
     write_board,
 )
 from gpgammon.engine.rules.dice import opener, roll, stream_key
-from gpgammon.engine.rules.plays import MAX_PLAYS, board_after
+from gpgammon.engine.rules.moves import store_plays
+from gpgammon.engine.rules.plays import MAX_PLAYS, Plays, board_after
 from gpgammon.engine.scorers.callback import write_counts
 from gpgammon.engine.scorers.scorer import Scorer
 from gpgammon.engine.scorers.workspace import Workspace, workspace
@@ -57,7 +58,7 @@ def roll_turns(seed: int, games: np.ndarray, ply: int, before: np.ndarray) -> Tu
 @kernel
 def _roll(seed: int, ply: int, before: np.ndarray, steps: np.ndarray, turns: Turns, work: Workspace) -> bool:
     """Fill in the turns, and say whether their plays had room."""
-    found, scores = pointer_to(work.boards), pointer_to(work.scores)
+    found = Plays(pointer_to(work.boards), pointer_to(work.scores))
     for index in range(len(before)):
         key, board = stream_key(seed, turns.games[index]), skip(pointer_to(before), index * BOARD_FIELDS)
         high, low = roll(key, ply, ply == 0)
@@ -67,14 +68,14 @@ def _roll(seed: int, ply: int, before: np.ndarray, steps: np.ndarray, turns: Tur
             not in_contact(mover, enemy),
         )
         turns.dice[index, 0], turns.dice[index, 1] = high, low
-        plays = call(work.generate, (board, high, low, pointer_to(steps), found, scores, integer(0)))
+        plays = store_plays(work.generate, board, high, low, pointer_to(steps), found, integer(0))
         turns.bounds[index + 1] = turns.bounds[index] + max(plays, 1)
         if turns.bounds[index + 1] > len(turns.boards):
             return False
         out = skip(pointer_to(turns.boards), turns.bounds[index] * BOARD_FIELDS)
         write_board(out, mover, enemy)
         for play in range(plays):
-            mover, enemy = board_after(found, play)
+            mover, enemy = board_after(found.boards, play)
             write_board(skip(out, play * BOARD_FIELDS), mover, enemy)
     return True
 

@@ -83,19 +83,6 @@ def differences(one: Side, other: Side) -> int:
 
 
 @inlined
-def move_checker(side: Side, source: int, target: int) -> Side:
-    """Subtract one at the source and add one at the target, rippling borrow and carry up the planes."""
-    borrow, carry = 1 << source, 1 << target
-    ones = side.ones ^ borrow ^ carry
-    borrow, carry = borrow & ~side.ones, carry & side.ones
-    twos = side.twos ^ borrow ^ carry
-    borrow, carry = borrow & ~side.twos, carry & side.twos
-    fours = side.fours ^ borrow ^ carry
-    borrow, carry = borrow & ~side.fours, carry & side.fours
-    return Side(ones, twos, fours, side.eights ^ borrow ^ carry, side.pips - source + target)
-
-
-@inlined
 def read_side(fields: Pointer, stride: int) -> Side:
     """The side whose fields lie `stride` elements apart."""
     # The mask widens to int64, and tells the vectoriser that 32-bit lanes will do.

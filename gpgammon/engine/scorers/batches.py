@@ -14,6 +14,7 @@ from gpgammon.engine.rules.board import (
     read_board,
     write_board,
 )
+from gpgammon.engine.rules.moves import store_plays
 from gpgammon.engine.rules.plays import MAX_PLAYS, Plays, board_after, pad, store
 from gpgammon.engine.scorers.scorer import (
     MAX_ROLLS,
@@ -158,7 +159,7 @@ def _expand(
             return index
         board = skip(pointer_to(boards), index * BOARD_FIELDS)
         high, low = max(dice[index, 0], dice[index, 1]), min(dice[index, 0], dice[index, 1])
-        stop = call(work.generate, (board, high, low, pointer_to(steps), plays.boards, plays.scores, integer(0)))
+        stop = store_plays(work.generate, board, high, low, pointer_to(steps), plays, integer(0))
         for play in range(stop):
             player, enemy = board_after(plays.boards, play)
             write_board(skip(pointer_to(found), (used + play) * BOARD_FIELDS), player, enemy)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.engine.compiler.jit import inlined, routine, subroutine
-from gpgammon.engine.compiler.machine import Pointer, call, float64_at, int32_at, int64_at, integer, skip
+from gpgammon.engine.compiler.machine import Pointer, float64_at, int32_at, int64_at, integer, skip
 from gpgammon.engine.rules.board import BOARD_FIELDS, Side, in_contact, points_lost, read_board, write_board
-from gpgammon.engine.rules.moves import generate
+from gpgammon.engine.rules.moves import generate, store_plays
 from gpgammon.engine.rules.plays import CAPACITY, Plays, best_play, board_after, has_clear_best, store
 from gpgammon.engine.scorers.network_updates import ROUNDING_MARGIN
 from gpgammon.engine.scorers.scorer import (
@@ -96,7 +96,7 @@ def _one_roll_ahead(search: _Search, player: Side, enemy: Side) -> float:
     bounds[0] = roll = integer(0)
     for high in range(1, 7):
         for low in range(1, high + 1):
-            stop = call(search.generate, (search.boards, high, low, steps, plays.boards, plays.scores, bounds[roll]))
+            stop = store_plays(search.generate, search.boards, high, low, steps, plays, bounds[roll])
             if stop == bounds[roll]:
                 store(plays, stop, enemy, player, 0.0)
                 stop += 1
