@@ -105,8 +105,13 @@ def fresh_scorer(name):
     return type(tree)(list(tree), tree.pset).scorer
 
 
-def test_machine_code_gives_the_interpreters_scores():
-    scorer, boards = fresh_scorer("gp-best"), odd_boards(200)
+LOGIC = "(If (And (Greater My-Blots {0}) (Or (Smaller My-Last 2{0}) (Not Their-Bar))) My-Off (Mul {0} My-Zone))"
+BRANCHING = f"(contact (sum {' '.join(f'(1 {LOGIC.format(n)})' for n in range(6))})) (race 0)"
+
+
+@pytest.mark.parametrize("name", ["gp-best", BRANCHING], ids=["sums", "logic"])
+def test_machine_code_gives_the_interpreters_scores(name):
+    scorer, boards = fresh_scorer(name), odd_boards(200)
     row, interpreted = scorer.row, score_with(scorer, boards)
     scorer.expect(GAMES_TO_REPAY)
     assert scorer.row != row

@@ -23,6 +23,11 @@ _FORMS = SUMMED | {
     ops.SUB: "-ab",
     ops.MUL: "*ab",
     ops.IF: "?abc",
+    ops.GREATER: ">ab",
+    ops.SMALLER: ">ba",
+    ops.AND: "?a?b100",
+    ops.OR: "?a1?b10",
+    ops.NOT: "?a01",
     ops.TRIPLE: "*a*bc",
     ops.AFFINE: "+*axy",
     ops.ADD_AFFINE: "+a+*bxy",
@@ -107,9 +112,13 @@ class _Stretch:
         if symbol in _REGISTERS:
             register = row[_REGISTERS[symbol]]
             return self.held[register] if register in self.held else builder.load(self._place(register), align=8)
+        if symbol in "01":
+            return _VECTOR([float(symbol)] * _WIDTH)
         if symbol in "xy":
             return _VECTOR([float(self.constants[row[ops.NUMBERS] + (symbol == "y")])] * _WIDTH)
         first, second = self._value(symbols, row), self._value(symbols, row)
+        if symbol == ">":
+            return builder.select(builder.fcmp_ordered(">", first, second), _VECTOR([1.0] * _WIDTH), _VECTOR(None))
         if symbol == "?":
             return builder.select(builder.fcmp_unordered("!=", first, _VECTOR(None)), second, self._value(symbols, row))
         return getattr(builder, _ARITHMETIC[symbol])(first, second)
