@@ -20,6 +20,7 @@ from gpgammon.engine.programs.freezing import is_frozen
 from gpgammon.engine.programs.outline import fill_outline
 from gpgammon.engine.programs.user_code import compile_function, compile_terminal
 from gpgammon.engine.programs.vocabulary import OPCODES, NodeKind, Vocabulary
+from gpgammon.engine.programs.workload import instructions_of
 from gpgammon.engine.rules.bits import count, highest, mirror, tabulate
 from gpgammon.engine.rules.board import (
     BAR,
@@ -73,7 +74,7 @@ __all__ += ["in_contact", "longest_prime", "mirror", "occupied", "pips_on", "rea
 __all__ += ["expected_hits", "expected_pips_lost", "hit_chance", "point_chance"]
 # From primitives and trees to scorers.
 __all__ += ["MAX_NODES", "OPCODES", "NodeKind", "Routine", "StagedScorer", "Vocabulary"]
-__all__ += ["compile_function", "compile_terminal", "fill_outline", "is_frozen"]
+__all__ += ["compile_function", "compile_terminal", "fill_outline", "instructions_of", "is_frozen"]
 # What features are read with.
 __all__ += ["ARRAYS", "ONE_BOARD", "FeatureRoutine", "Toolkit", "compile_features", "pointing_rolls", "sides_of"]
 # The other kinds of scorer.

@@ -27,10 +27,10 @@ _ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
 
 
 class Tracer:
-    """Writes each distinct instruction once."""
+    """Writes each distinct instruction once. It `fuses` a product and a sum if asked to, or if the processor can."""
 
-    def __init__(self, builder: Any) -> None:
-        self.builder = builder
+    def __init__(self, builder: Any, fuses: bool = False) -> None:
+        self.builder, self.fuses = builder, fuses or has_feature("fma")
         self._written: dict[tuple[Any, ...], Any] = {}
 
     def emit(self, instruction: str, *operands: Any) -> Any:
@@ -179,7 +179,7 @@ class Traced:
     def _quotient(self, other: "Traced") -> "Traced":
         is_safe = other.low > 0 or other.high < 0
         low, high = self._range_of(operator.truediv, other) if is_safe else (-math.inf, math.inf)
-        if self.is_float or other.is_float or not 0 < other.low == other.high or not has_feature("fma"):
+        if self.is_float or other.is_float or not 0 < other.low == other.high or not self.tracer.fuses:
             return self.as_float().after("fdiv", low, high, other.as_float())
         # A reciprocal in two parts gives the quotient to 105 bits, and no quotient of 32-bit numbers is that near to
         # a tie in rounding. So this equals the division, which takes several times as long.

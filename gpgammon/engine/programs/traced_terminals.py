@@ -71,14 +71,16 @@ def compile_sources(sources: Sequence[Source]) -> tuple[MachineCode, list[int]] 
     return (code, list(map(code.owner.get_function_address, names))) if code else None
 
 
-def write_loop(builder: Any, sources: dict[int, Source], out: Any, boards: Any, lanes: Any) -> None:
+def write_loop(
+    builder: Any, sources: dict[int, Source], out: Any, boards: Any, lanes: Any, fuses: bool = False
+) -> None:
     """out[offset + lane] = the terminal's value after that play, for each offset and terminal in `sources`."""
     with cgutils.for_range_slice(builder, _INDEX(0), lanes, _INDEX(WIDTH)) as (lane, _):
 
         def place(pointer: Any, offset: int, kind: Any) -> Any:
             return builder.bitcast(builder.gep(pointer, [builder.add(lane, _INDEX(offset))]), kind.as_pointer())
 
-        tracer = Tracer(builder)
+        tracer = Tracer(builder, fuses)
         fields = [
             Traced(tracer, builder.load(place(boards, field * CAPACITY, INTS), align=4), 0, limit)
             for field, limit in enumerate(2 * _FIELD_LIMITS)

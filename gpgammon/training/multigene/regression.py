@@ -11,6 +11,7 @@ from gpgammon.engine import Arena, aligned, dot_products, fill_contrasts, padded
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.tree import Tree
 from gpgammon.gp.trees.columns import Columns
+from gpgammon.training.multigene.workloads import Workload
 
 # Relative to each column's own size. It keeps near-copies from getting huge weights that cancel.
 RIDGE = 1e-4
@@ -24,6 +25,9 @@ _TARGETS = b""
 _PARTS = "boards", "targets", "weights"
 _BLOCK = 128
 _SWAPS = 0, 1, 1, 2, 1, 3, 1
+_NODES_OF_A_TERM, _DROPS_AT_ONCE = 4, 24
+# A new terminal has yet to find most of its terms, so at first it is charged only this share of its time.
+_NEWCOMER_PAYS = 0.4
 
 
 # From a gene to the tree that says what it adds to the whole formula. Only inside a template do the two differ.
@@ -233,6 +237,43 @@ def choose(
     return fit.choice(costs)
 
 
+def choose_in_time(
+    gram: np.ndarray, present: int, work: Workload, allowed: float, additions: int, floor: float
+) -> Choice:
+    """Like `choose`, for a budget of time. All the columns that need a task may go together, which frees its time."""
+
+    def add(most: int, is_spare: bool) -> None:
+        for _ in range(most):
+            kept = np.flatnonzero(fit.active)
+            further, savings = work.further_times(kept), np.where(fit.active, 0, fit.savings())
+            savings[
+                (savings <= floor * fit.error * _NODES_OF_A_TERM)
+                | (work.own + further > allowed - is_spare * work.time(kept))
+            ] = 0
+            if not savings.any():
+                return
+            fit.toggle(int((savings / (work.own + _NEWCOMER_PAYS * further)).argmax()))
+
+    with one_thread():
+        fit = _Stepwise(gram, present)
+        add(additions, False)
+        while (excess := work.time(kept := np.flatnonzero(fit.active)) - allowed) > 0:
+            groups, freed = work.groups(kept)
+            is_new = ~groups[:, kept < present].any(axis=1)
+            merits = [fit.worth(kept[group]) for group in groups] / (freed * np.where(is_new, _NEWCOMER_PAYS, 1))
+            # Judging the groups is slow, so several columns may go in between.
+            for dropped in range(_DROPS_AT_ONCE):
+                merit = np.where(fit.active, fit.savings() / work.own, np.inf)
+                if excess <= 0 or merit.min() >= merits.min(initial=np.inf):
+                    for column in kept[groups[merits.argmin()]] if not dropped else ():
+                        fit.toggle(column)
+                    break
+                fit.toggle(worst := int(merit.argmin()))
+                excess -= work.own[worst]
+        add(additions, True)
+    return fit.choice(work.own + _NEWCOMER_PAYS * work.further_times(np.flatnonzero(fit.active)))
+
+
 def choose_few(
     gram: np.ndarray, starts: Sequence[int], penalties: np.ndarray, most: int, floor: float, ridge: float = RIDGE
 ) -> Choice:
@@ -295,6 +336,11 @@ class _Stepwise:
         """The error that each column would save by entering, or saves by staying."""
         pivots = np.abs(np.diag(self.matrix)[:-1])
         return np.where(self.active | (pivots > 5 * self.ridge), self.matrix[:-1, -1] ** 2 / pivots, 0)
+
+    def worth(self, columns: np.ndarray) -> float:
+        """The error that some of the columns in use save together."""
+        weights = self.matrix[columns, -1]
+        return float(weights @ np.linalg.solve(-self.matrix[np.ix_(columns, columns)], weights))
 
     def float_to(self, most: int, extra: int, penalties: np.ndarray, floor: float) -> None:
         """Add columns until there are `extra` too many, and then drop the worst."""
