@@ -10,6 +10,7 @@ from gpgammon.engine.compiler.memory import aligned
 from gpgammon.engine.compiler.vectors import padded
 from gpgammon.engine.fitting.gradients import OUTPUTS, Learner, adam_step, learn_from_games
 from gpgammon.engine.fitting.least_squares import dot_products, fill_contrasts
+from gpgammon.engine.fitting.regrets import ROLLS_IN_A_BLOCK, total_regrets
 from gpgammon.engine.fitting.replies import ROLL_CHANCES, ROLLS, best_replies
 from gpgammon.engine.match.arena import MAX_PLIES, METER, TIES, Arena, Meter, Outcomes, Pairing, available_cores
 from gpgammon.engine.match.cube import PASSED, TAKEN, turn_cubes
@@ -89,4 +90,4 @@ __all__ += ["available_cores", "game_dice", "turn_cubes", "when_compiling", "wor
 __all__ += ["Turns", "fill_queries", "packed", "play_best", "roll_turns", "side_counts"]
 # The inner loops of training.
 __all__ += ["OUTPUTS", "ROLLS", "ROLL_CHANCES", "Learner", "adam_step", "best_replies", "learn_from_games"]
-__all__ += ["aligned", "dot_products", "fill_contrasts", "padded"]
+__all__ += ["ROLLS_IN_A_BLOCK", "aligned", "dot_products", "fill_contrasts", "padded", "total_regrets"]
