@@ -1,12 +1,13 @@
-"""A playbook as text, and as a page to print."""
+"""A playbook as text, and as a page to print. A player that fits on a card is printed as one."""
 
-import textwrap
 from html import escape
 
 from gpgammon._util.board_svg import board_svg
+from gpgammon.analysis.inspecting.card import card_of
 from gpgammon.analysis.inspecting.playbook import Example, Playbook, StageEntry, playbook
-from gpgammon.gp.text.printing import WIDTH
-from gpgammon.players.loading import PlayerLike
+from gpgammon.exports.card import card_html, card_text, wrapped
+from gpgammon.players.loading import PlayerLike, load_player
+from gpgammon.players.trees import as_tree
 
 _STYLE = """
 @page { size: A4; margin: 8mm }
@@ -39,25 +40,31 @@ svg { display: block; width: 100% }
 
 def playbook_text(player: PlayerLike) -> str:
     """Any tree player's stages, each with when it applies, its terms and an example, and then how to count."""
+    player = as_tree(load_player(player), "a playbook")
+    if card := card_of(player):
+        return card_text(card)
     book = playbook(player)
-    blocks = [[_title(book)], [line for rule in _rules(book) for line in _wrapped(rule, "- ")]]
+    blocks = [[_title(book)], [line for rule in _rules(book) for line in wrapped(rule, "- ")]]
     for number, stage in enumerate(book.stages, 1):
-        lines = [*_wrapped(f"{stage.name} ({_share(stage)})", f"{number}. "), *_wrapped(stage.when, "   When: ")]
+        lines = [*wrapped(f"{stage.name} ({_share(stage)})", f"{number}. "), *wrapped(stage.when, "   When: ")]
         width = max((len(term.signed) for term in stage.terms), default=0)
-        lines += [line for term in stage.terms for line in _wrapped(term.words, f"   {term.signed:>{width}} ")]
-        lines += _wrapped(_remark(stage), "   ")
+        lines += [line for term in stage.terms for line in wrapped(term.words, f"   {term.signed:>{width}} ")]
+        lines += wrapped(_remark(stage), "   ")
         if stage.example:
             lines.append(f"   Example: in {stage.example.position.to_id()} with {_caption(stage.example)}")
         blocks.append(lines)
     if book.counts:
         blocks.append(
-            ["How to count", *(line for head, how in book.counts for line in _wrapped(f"{head}: {how}", "- "))]
+            ["How to count", *(line for head, how in book.counts for line in wrapped(f"{head}: {how}", "- "))]
         )
     return "\n\n".join("\n".join(lines) for lines in blocks)
 
 
 def playbook_html(player: PlayerLike) -> str:
     """The same as one file that needs no other and has no script. Ten stages of eight terms fill one side of A4."""
+    player = as_tree(load_player(player), "a playbook")
+    if card := card_of(player):
+        return card_html(card)
     book = playbook(player)
     rules = "".join(f"<li>{escape(rule)}</li>" for rule in _rules(book))
     stages = "\n".join(_section(number, stage) for number, stage in enumerate(book.stages, 1))
@@ -109,8 +116,3 @@ def _remark(stage: StageEntry) -> str:
 
 def _caption(example: Example) -> str:
     return f"{example.dice[0]}-{example.dice[1]}: {example.play}"
-
-
-def _wrapped(text: str, first: str) -> list[str]:
-    indent = " " * len(first)
-    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=indent, break_on_hyphens=False)

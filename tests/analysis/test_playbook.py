@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 import reference
+from card_reader import break_tie
 from playwright.sync_api import sync_playwright
 from reference_terminals import COUNTS
 from samples import ROOT, decisions, random_player
@@ -95,24 +96,6 @@ def table_rows(markdown):
 
 def singular(words):
     return re.sub(r"s\b", "", words)
-
-
-def break_tie(p, e, dice, tied):
-    """As the page says: rear checker first; the larger die first if it can be; then moves from further back."""
-    ways = []
-
-    def extend(sides, order, sources):
-        if sides in tied:
-            ways.append(((len(sources), order[0] == max(dice), sources), sides))
-        for after in reference.single_moves(*sides, order[len(sources)]) if len(sources) < len(order) else ():
-            source = max(point for point in range(1, 26) if after[0][point - 1] < sides[0][point - 1])
-            if source <= min(sources, default=25):
-                extend(after, order, (*sources, source))
-
-    for order in {dice * 2} if dice[0] == dice[1] else {dice, dice[::-1]}:
-        extend((p, e), order, ())
-    most = max(key[0] for key, _ in ways)
-    return max((key[1:], sides) for key, sides in ways if key[0] == most)[1]
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,15 @@
 """A tree player as a playbook: its stages, when each applies, and what it counts, in words to play from."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from gpgammon.analysis.inspecting.card import TIES, card_of
 from gpgammon.analysis.inspecting.stage_samples import relative_spread, sample_of, spread
-from gpgammon.gp.features.words import NUMBERING
+from gpgammon.gp.features.words import NUMBERING, is_named_by_evolution
 from gpgammon.gp.functions import ADD, CONSTANT, SUB
 from gpgammon.gp.nodes import Definition, Node
 from gpgammon.gp.stages import Stage, features_of, in_phase
@@ -33,8 +35,7 @@ _RULES = (
     "There is contact until the two sides have passed each other, and after that it is a race.",
     "For each play, count that stage's terms on the board after the play, and add them up. "
     f"Make the play with the highest sum. Where two counts are joined by {TIMES}, multiply them.",
-    "On a tie, make each play a die at a time, rear checker first. Prefer a play that can begin with the larger die, "
-    "then the one whose first move starts further back, then its second, and so on.",
+    TIES,
     "Each side numbers the points from its own home: 1 to 6 are its home board, and the bar is 25. "
     "Two checkers make a point, one alone is a blot, and any beyond the second is a spare.",
 )
@@ -89,6 +90,8 @@ class Product(NamedTuple):
 
     @property
     def term(self) -> Term:
+        if len(self.factors) == len(self.factors[0]) == 1 and (words := _in_words(self.factors[0][0].definition)):
+            return Term(self.weight, f"{TIMES} [{words}]" if "," in words else f"{TIMES} {words}")
         units = [factor[0].definition.each if len(factor) == 1 else "" for factor in self.factors]
         if not all(units):
             return Term(self.weight, " ".join(f"{TIMES} {_factor_words(factor)}" for factor in self.factors))
@@ -121,7 +124,9 @@ def playbook(player: PlayerLike) -> Playbook:
     is_exact = all(not e.left_out and all(float(t.signed) == t.weight for t in e.terms) for e in entries)
     is_exact &= all(len(factor) <= _LONGEST_FACTOR for product in shown for factor in product.factors)
     rules = list(_RULES)
-    if features := features_of(stages):
+    if card := card_of(tree_player):
+        rules = [*card.steps, *card.meanings]
+    elif features := features_of(stages):
         rules.append(f"The counts {', '.join(each.name for each in features)} differ in this. {NUMBERING}")
     return Playbook(tree_player.name, entries, _glossary(shown, conditions), rules, is_exact)
 
@@ -130,7 +135,9 @@ def when_words(stage: Stage, stages: list[Stage]) -> str:
     kind = "race" if stage.phase == "race" else "position with contact"
     if stage.condition is None:
         return f"any {'other ' * (len(in_phase(stages, stage.phase)) > 1)}{kind}"
-    return f"{'in a race' if stage.phase == 'race' else 'with contact'}, {condition_words(stage.condition)}"
+    said = {node.definition.name: f"[{words}]" for node in stage.condition if (words := _in_words(node.definition))}
+    condition = re.sub(r"[\w-]+", lambda word: said.get(word[0], word[0]), condition_words(stage.condition))
+    return f"{'in a race' if stage.phase == 'race' else 'with contact'}, {condition}"
 
 
 def products_of(tree: Tree) -> list[Product]:
@@ -169,6 +176,12 @@ def ranked_products(tree: Tree, decisions: Decisions) -> list[Product]:
 
         products.sort(key=lambda product: -spread(decisions, scores(product)))
     return [Product(weight, sorted(factors, key=lambda f: -change[f.signature])) for weight, factors in products]
+
+
+def _in_words(kind: Definition) -> str:
+    """What a feature counts, if evolution named it."""
+    is_evolved = not kind.each and is_named_by_evolution(kind.name, kind.expression)
+    return kind.meaning[0].lower() + kind.meaning[1:].removesuffix(".") if is_evolved else ""
 
 
 def _factor_words(factor: Tree) -> str:

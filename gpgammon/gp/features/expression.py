@@ -103,6 +103,11 @@ class Expression:
         return POINTS
 
     @property
+    def is_arithmetic(self) -> bool:
+        """Whether it is worked out from other numbers, and not read off the board."""
+        return "number" in self.operator.takes
+
+    @property
     def cost(self) -> float:
         """How hard it is to count at the board."""
         return round(sum(part.operator.cost for part in set(self.plain.parts())), 1)

@@ -50,6 +50,11 @@ def name_for(expression: Expression) -> str:
     return name if name[:1].isalpha() else f"Points-{name}".rstrip("-")
 
 
+def is_named_by_evolution(name: str, expression: Expression | None) -> bool:
+    """Such a name only tells features apart. The sentence says more."""
+    return bool(expression and re.fullmatch(re.escape(name_for(expression)) + r"(-v?\d+)*", name))
+
+
 def _label(expression: Expression) -> str:
     head, arguments = expression.head, expression.arguments
     if head == "points" and (arguments[0] == arguments[1] or expression.possible & POINTS == POINTS):
@@ -90,6 +95,8 @@ def _number(expression: Expression) -> str:
         each and child.head not in ("=", ">", "farthest")
         for each, child in zip(is_open, expression.children, strict=True)
     ]
+    if head in ("+", "-") and len(texts) == 2 and not expression.children[1].is_arithmetic and ", " not in texts[1]:
+        is_open[1] = True
     return _filled(expression, *(text if bare else f"({text})" for text, bare in zip(texts, is_open, strict=True)))
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from gpgammon.gp.features.words import is_named_by_evolution
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
 from gpgammon.gp.stages import Stage, conjuncts, in_phase
 from gpgammon.gp.text.formula import on_one_line
@@ -111,6 +112,14 @@ def _names_for(stages: Sequence[Stage], index: int) -> list[str]:
     stage, pset = stages[index], stages[index].tree.pset
     if len(in_phase(stages, stage.phase)) == 1:
         return [stage.phase]
+    leaves = [
+        node.definition
+        for each in in_phase(stages, stage.phase)
+        for node in each.condition or ()
+        if node.definition.role == "terminal"
+    ]
+    if leaves and all(is_named_by_evolution(each.name, each.expression) for each in leaves):
+        return [f"{stage.phase.capitalize()} {len(in_phase(stages[:index], stage.phase)) + 1}"]
     ranges = _implied(stage, in_phase(stages[:index], stage.phase))
     phrases = sorted(_shortened([_phrase(each, pset) for each in ranges]), key=_says_little)
     is_in_words = all(map(range_of, conjuncts(stage.condition)))
