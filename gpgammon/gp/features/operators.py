@@ -327,8 +327,12 @@ _TABLE = (
         label="{0}-Over{1}",
         python="max({0} - {1}, 0)",
     ),
-    Operator("+", "number", ("number", "number"), lambda _view, a, b: a + b, "{0}, plus {1}", "{0}", "({0} + {1})"),
-    Operator("-", "number", ("number", "number"), lambda _view, a, b: a - b, "{0}, less {1}", "{0}", "({0} - {1})"),
+    Operator(
+        "+", "number", ("number", "number"), lambda _view, a, b: a + b, "{0}, plus {1}", "{0}-Plus-{1}", "({0} + {1})"
+    ),
+    Operator(
+        "-", "number", ("number", "number"), lambda _view, a, b: a - b, "{0}, less {1}", "{0}-Less-{1}", "({0} - {1})"
+    ),
     Operator(
         "*",
         "number",

@@ -26,7 +26,7 @@ def smallest(feature: Expression, also_on: Sequence[Boards] = ()) -> Expression:
     def is_same(other: Expression) -> bool:
         return all(np.array_equal(sample.values(other), each) for sample, each in zip(samples, wanted, strict=True))
 
-    if (known := _plainest().get(wanted[0].tobytes())) and known.size <= feature.size and is_same(known):
+    if (known := plainest().get(wanted[0].tobytes())) and known.size <= feature.size and is_same(known):
         return known
     while True:
         length = _length(feature)
@@ -73,7 +73,7 @@ def _plain_sets() -> list[Expression]:
 
 
 @cache
-def _plainest() -> dict[bytes, Expression]:
+def plainest() -> dict[bytes, Expression]:
     """Features of one or two nodes, by their values. One may be the smallest form of a feature that is unlike it."""
     features = [make("off", side) for side in SIDES]
     features += [make(name, each) for name in ("count", "row") for each in _plain_sets()]

@@ -9,10 +9,11 @@ from gpgammon.gp.features.operators import OPERATORS, SIDES, Whole
 
 Path = tuple[int, ...]  # the place of each argument, from the root down
 
-# How often each is drawn. Arithmetic is left to the trees.
+# How often each is drawn. Arithmetic is left to the trees, but for `summed`.
 _READERS = {"count": 10, "checkers": 6, "pips": 3, "farthest": 2, "row": 1.5, "rolls": 3, "shots": 1, "pointing": 0.5}
 _JOINS = {"and": 10, "but": 3, "or": 1.5, "above": 2, "below": 2, "highest": 1, "lowest": 1}
-_LIMITS = "min", "excess"
+_USUAL_STACKS = [("exactly", 1), ("at-least", 1), ("at-least", 2)] * 2 + [("at-least", 3)]
+_LIMITS, _SUMS = ("min", "excess"), ("+", "-")
 
 
 def random_feature(most_nodes: int, rng: Random) -> Expression:
@@ -23,6 +24,15 @@ def random_feature(most_nodes: int, rng: Random) -> Expression:
     if size > 2 and rng.random() < 0.12:
         return _limited(_reading(_random_set(size - 2, rng), rng, size - 1), rng)
     return _reading(_random_set(size - 1, rng), rng, size)
+
+
+def neighbourly_feature(rng: Random) -> Expression:
+    """A count of one kind of stack within a die's reach of another, or two dice's, or any. `random_feature` seldom
+    draws one, since it takes five nodes that are of little use apart."""
+    counted, other = (make(name, rng.choice(SIDES), number) for name, number in rng.choices(_USUAL_STACKS, k=2))
+    near = make(rng.choice(("above", "below")), 1, rng.choice((6, 6, 12, BAR - 1)), other)
+    points = make("and" if rng.random() < 0.85 else "but", counted, near)
+    return make("count", points) if rng.random() < 0.75 else make("checkers", counted.side, points)
 
 
 def mutated(feature: Expression, most_nodes: int, rng: Random) -> Expression:
@@ -46,6 +56,12 @@ def crossed(feature: Expression, donor: Expression, most_nodes: int, rng: Random
         if (child := replaced(feature.plain, path, new)).size <= most_nodes:
             return child
     return feature
+
+
+def summed(feature: Expression, other: Expression, rng: Random) -> Expression:
+    """One count of each, added or subtracted. Now and then it is a count on its own, so that a sum can come apart."""
+    first, second = (rng.choice(each.children) if each.head in _SUMS else each for each in (feature.plain, other.plain))
+    return first if rng.random() < 0.1 else make(rng.choice(_SUMS), first, second)
 
 
 def places(expression: Expression, path: Path = ()) -> Iterator[tuple[Path, Expression]]:

@@ -79,6 +79,8 @@ class Fit(Method[FitSettings]):
         settings, self.pset = setup.settings, setup.pset
         if not settings.data:
             raise GpgammonError("a fit needs data: use gpgammon fit FILE, or set the key data to a file")
+        if settings.limits.features or settings.limits.time:
+            raise GpgammonError("limits.features and limits.time are for players. In a fit, set limits.terms")
         if self.starters:
             raise GpgammonError("a fit cannot start from a player. A template can fix a part of the formula")
         data = _dataset(setup.data[settings.data], settings)

@@ -4,6 +4,7 @@ An individual is a term that the formula could gain: a new feature, alone or tim
 fitness is the error that it would save beside the genes, for its size.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from scipy.linalg import solve_triangular
 from gpgammon.gp.features.expression import Expression
 from gpgammon.gp.features.smallest import smallest
 from gpgammon.gp.features.values import Boards
-from gpgammon.gp.features.variation import crossed, mutated, random_feature
+from gpgammon.gp.features.variation import crossed, mutated, random_feature, summed
 from gpgammon.gp.tree import Tree
 from gpgammon.gp.trees.factoring import OVERHEAD, factors_of, product_of
 from gpgammon.training.method import numpy_generator
@@ -23,13 +24,14 @@ from gpgammon.training.multigene.limits import FeatureSettings, terminals_in
 from gpgammon.training.multigene.regression import RIDGE, FitnessCases
 
 _ROUNDS = 6
-# The chances that a parent is a winner so far rather than a gene, that a child has no parent, that it has two, and
-# that it takes a new partner.
-_FROM_WINNERS, _FRESH, _CROSSOVER, _NEW_PARTNER = 0.6, 0.15, 0.15, 0.25
+# The chances that a parent is a winner so far rather than a gene, that a child has two parents, and that it takes a
+# new partner.
+_FROM_WINNERS, _CROSSOVER, _NEW_PARTNER = 0.6, 0.15, 0.25
+_SUM = 0.25  # that a child is a sum, where sums are allowed
 # Of a column's own size. A term that the genes can mimic more closely than this has nothing to add.
 _LEAST_NOVELTY = 1e-3
 _LEFT_OUT = 0, 1, 1, 2, 3, 6
-_KEPT_SET_SIZE, _COMPARED_BOARDS = 2, 2000
+_KEPT_SET_SIZE, COMPARED_BOARDS = 2, 2000
 
 
 class Term(NamedTuple):
@@ -44,24 +46,74 @@ class Site(NamedTuple):
     cases: Sequence[FitnessCases]
 
 
-class FeatureTrials:
+class Trials(ABC):
+    """Breeds the candidates. A subclass judges them, and says which terms are the first parents."""
+
+    FRESH = 0.15  # the chance that a child has no parent
+
+    def __init__(self, pool: GenePool, settings: FeatureSettings, rng: Random) -> None:
+        self.pool, self.settings, self.rng = pool, settings, rng
+        self._alone, self._parents = product_of([], pool.pset), list[Term]()
+        self._leaves = [Tree([leaf], pool.pset) for leaf in terminals_in(pool.genes)]
+
+    @abstractmethod
+    def winners(self, candidates: int, count: int) -> list[Term]:
+        """The best few of that many candidates."""
+
+    def in_smallest_form(self, terms: list[Term], boards: np.ndarray) -> list[Term]:
+        some = [Boards(boards[:, :COMPARED_BOARDS])]
+        terms = [term._replace(feature=smallest(term.feature, some)) for term in terms]
+        return [term for term in terms if self._allows(term.feature)]
+
+    def offspring(self, count: int, winners: list[Term]) -> list[Term]:
+        rng, most, found = self.rng, self.settings.max_nodes, []
+        for _ in range(count):
+            parents = winners if winners and (rng.random() < _FROM_WINNERS or not self._parents) else self._parents
+            if not (parents and self.settings.breeding) or rng.random() < self.FRESH:
+                found.append(Term(self._fresh(), self._partner()))
+                continue
+            feature, partner = rng.choice(parents)
+            if self.settings.sums and rng.random() < _SUM:
+                other = rng.choice(winners + self._parents).feature if rng.random() < 0.6 else random_feature(3, rng)
+                feature = summed(feature, other, rng)
+            elif rng.random() < _CROSSOVER:
+                feature = crossed(feature, rng.choice(winners + self._parents).feature, most, rng)
+            else:
+                feature = mutated(feature, most, rng)
+            found.append(Term(feature, self._partner() if rng.random() < _NEW_PARTNER else partner))
+        return sorted(filter(lambda term: self._allows(term.feature), found), key=lambda term: term.feature.size)
+
+    def _fresh(self) -> Expression:
+        return random_feature(self.settings.max_nodes, self.rng)
+
+    def _allows(self, feature: Expression) -> bool:
+        dearest = self.pool.limits.settings.terminal_cost if self.pool.limits else 0
+        return self.settings.allows(feature) and not (dearest and feature.cost > dearest)
+
+    def _partner(self) -> Tree:
+        if not self._leaves or self.pool.most_factors == 1 or self.rng.random() < 0.5:
+            return self._alone
+        partner = self.rng.choice(self._leaves if self.rng.random() < 0.5 else self.pool.genes)
+        return partner if len(factors_of(partner)) < self.pool.most_factors else self._alone
+
+
+class FeatureTrials(Trials):
     def __init__(self, site: Site, settings: FeatureSettings, rng: Random) -> None:
-        self.pool, self.settings, self.rng = site.pool, settings, rng
+        super().__init__(site.pool, settings, rng)
         self.cases = FitnessCases.drawn_from(site.cases, settings.cases, numpy_generator(rng))
-        self.boards, self.alone = Boards(self.cases.boards, _KEPT_SET_SIZE), product_of([], site.pool.pset)
+        self.boards = Boards(self.cases.boards, _KEPT_SET_SIZE)
         self._partners: dict[bytes, np.ndarray] = {}
         self._seen: dict[tuple[int, bytes], int] = {}  # the smallest size of each term's values
         genes = self.pool.genes
-        self._leaves = [Tree([leaf], self.pool.pset) for leaf in terminals_in(genes)]
         # The trials of a short formula most often look for better terms in the place of a few of its genes.
         left_out = rng.sample(genes, min(len(genes), rng.choice(_LEFT_OUT))) if self.pool.is_short else []
-        self._parents = [term for gene in left_out or genes for term in _terms_of(gene)]
+        self._parents = [term for gene in left_out or genes for term in terms_of(gene)]
         genes = [gene for gene in genes if gene not in left_out]
 
         # With one play to a case, the constant is taken out of every column, since it would swamp the rest.
         self._level = None
         if not self.cases.ranks_plays:
-            level = self.cases.column(self.cases.values(self.alone))
+            level = self.cases.column(self.cases.values(self._alone))
             self._level = level / (np.linalg.norm(level) or 1)
         columns = self._unit(
             [self.cases.column(self.cases.values(gene)) for gene in genes] + [self.cases.target_column]
@@ -72,48 +124,23 @@ class FeatureTrials:
         self._errors = errors - weights.astype(np.float32) @ self._genes
 
     def winners(self, candidates: int, count: int) -> list[Term]:
-        """The best of that many candidates, each chosen for what it adds to those before it."""
+        """Each is chosen for what it adds to those before it."""
         terms: list[Term] = []
         columns, shadows = np.zeros((0, len(self._errors)), np.float32), np.zeros((0, len(self._genes)))
         for _ in range(_ROUNDS):
-            children = self._offspring(-(-candidates // _ROUNDS), terms)
+            children = self.offspring(-(-candidates // _ROUNDS), terms)
             if new := [(term, column) for term in children if (column := self._column(term)) is not None]:
                 fresh = self._unit([column for _, column in new])
                 terms, columns = terms + [term for term, _ in new], np.vstack([columns, fresh])
                 shadows = np.vstack([shadows, solve_triangular(self._root, self._genes @ fresh.T, lower=True).T])
                 kept = self._best_together(terms, columns, shadows, count)
                 terms, columns, shadows = [terms[index] for index in kept], columns[kept], shadows[kept]
-        some = [Boards(self.cases.boards[:, :_COMPARED_BOARDS])]
-        terms = [term._replace(feature=smallest(term.feature, some)) for term in terms]
-        return [term for term in terms if self.settings.allows(term.feature)]
-
-    def _offspring(self, count: int, winners: list[Term]) -> list[Term]:
-        rng, most, found = self.rng, self.settings.max_nodes, []
-        for _ in range(count):
-            parents = winners if winners and (rng.random() < _FROM_WINNERS or not self._parents) else self._parents
-            if not (parents and self.settings.breeding) or rng.random() < _FRESH:
-                found.append(Term(random_feature(most, rng), self._partner()))
-                continue
-            feature, partner = rng.choice(parents)
-            if rng.random() < _CROSSOVER:
-                feature = crossed(feature, rng.choice(winners + self._parents).feature, most, rng)
-            else:
-                feature = mutated(feature, most, rng)
-            found.append(Term(feature, self._partner() if rng.random() < _NEW_PARTNER else partner))
-        return sorted(
-            filter(lambda term: self.settings.allows(term.feature), found), key=lambda term: term.feature.size
-        )
-
-    def _partner(self) -> Tree:
-        if not self._leaves or self.pool.most_factors == 1 or self.rng.random() < 0.5:
-            return self.alone
-        partner = self.rng.choice(self._leaves if self.rng.random() < 0.5 else self.pool.genes)
-        return partner if len(factors_of(partner)) < self.pool.most_factors else self.alone
+        return self.in_smallest_form(terms, self.cases.boards)
 
     def _column(self, term: Term) -> np.ndarray | None:
         """None if it has the values of one that was tried before, and is no smaller."""
         values, signature = self.boards.values(term.feature), term.partner.signature
-        key = hash(values[:, :_COMPARED_BOARDS].tobytes()), signature
+        key = hash(values[:, :COMPARED_BOARDS].tobytes()), signature
         if self._seen.get(key, np.inf) <= term.feature.size or values.min() == values.max():
             return None
         self._seen[key] = term.feature.size
@@ -149,7 +176,7 @@ class FeatureTrials:
         return kept
 
 
-def _terms_of(gene: Tree) -> list[Term]:
+def terms_of(gene: Tree) -> list[Term]:
     """A gene as each of its features, times the rest of it."""
     factors = factors_of(gene)
     return [

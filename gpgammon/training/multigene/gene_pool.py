@@ -25,10 +25,12 @@ from gpgammon.training.multigene.regression import (
     FitnessCases,
     choose,
     choose_few,
+    choose_in_time,
     total_gram,
     worth_of_groups,
 )
 from gpgammon.training.multigene.screening import products_that_add_most, promising_products
+from gpgammon.training.multigene.workloads import Workload
 from gpgammon.training.settings import Chance
 
 _DIGITS = 4
@@ -56,12 +58,19 @@ def _still_sound(trees: Sequence[Tree], pset: PrimitiveSet) -> list[Tree]:
     return [Tree(tree, pset) for tree in trees if all(node.definition is nodes[node.code].definition for node in tree)]
 
 
+def _only(gram: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """As if all the other columns were zeros."""
+    is_kept = np.isin(np.arange(len(gram)), [*kept, len(gram) - 1])
+    return np.asarray(gram * np.outer(is_kept, is_kept))
+
+
 class GenePool:
     def __init__(
         self, settings: GeneSettings, pset: PrimitiveSet, phase: Phase, budget: int, limits: FormulaLimits | None = None
     ) -> None:
         self.limits = limits
         self.settings, self.pset, self.phase, self.budget = settings, pset, phase, budget
+        self.time = 0.0  # if set, the most that a play may take
         self.genes: list[Tree] = []
         self.weights: list[float] = []
         self.parents: list[Tree] = []  # the genes and the best of the rest, in order of merit
@@ -87,6 +96,14 @@ class GenePool:
     def is_short(self) -> bool:
         """Whether the number of its terms is limited."""
         return bool(self.limits and self.limits.terms)
+
+    @property
+    def is_tally(self) -> bool:
+        return bool(self.limits and self.limits.settings.makes_tallies)
+
+    def usable_leaves(self) -> list[Node]:
+        leaves = self.limits.leaves if self.limits else self.pset.leaves(self.phase)
+        return [leaf for leaf in leaves if leaf.definition.name not in self.barred]
 
     def move_to(self, pset: PrimitiveSet) -> None:
         """Go on in a set with other features. It has those of the genes; other trees that need more are dropped."""
@@ -133,12 +150,11 @@ class GenePool:
             self.genes = list(filter(self._is_allowed, self.genes))
         trees = list({tree.signature: tree for tree in self.genes + new}.values())
         size_of = partial(self._size_of, trees) if self.settings.factoring else None
-        floor = self.settings.significance / max(1, sum(batch.samples for batch in cases))
-        gram, ridge = total_gram(cases, trees, arena), RIDGE if cases[0].ranks_plays else VALUE_RIDGE
-        choice = self._choose(trees, gram, floor, ridge)
+        gram = total_gram(cases, trees, arena)
+        choice = self.choice_among(trees, len(self.genes), gram, cases)
         if len(unaffordable := self._unaffordable(trees, gram, choice.kept)):
             gram[unaffordable], gram[:, unaffordable] = 0, 0
-            choice = self._choose(trees, gram, floor, ridge)
+            choice = self.choice_among(trees, len(self.genes), gram, cases)
         self.genes, self.weights = [trees[index] for index in choice.kept], tidy_weights(choice.weights)
         order = np.argsort(-choice.merit[choice.kept], kind="stable")
         # Ties in factoring go by the order, so the best come first only if that takes no more room.
@@ -159,24 +175,32 @@ class GenePool:
         trees, self.weights = unpack_trees(data["trees"], self.pset), [float(w) for w in data["weights"]]
         self.genes, self.parents = trees[: len(self.weights)], trees[len(self.weights) :]
 
-    def _choose(self, trees: Sequence[Tree], gram: np.ndarray, floor: float, ridge: float) -> Choice:
-        """The pool's genes come first among the trees."""
-        present = len(self.genes)
+    def choice_among(
+        self, trees: Sequence[Tree], present: int, gram: np.ndarray, cases: Sequence[FitnessCases]
+    ) -> Choice:
+        """The trees to keep. It starts from the first `present`, which are genes."""
+        floor = self.settings.significance / max(1, sum(batch.samples for batch in cases))
+        ridge = RIDGE if cases[0].ranks_plays else VALUE_RIDGE
         # The first gene needs no Add.
         limits, budget, size_of = self.limits, self.budget + 1, partial(self._size_of, trees)
         if limits and (most := limits.terms):
             penalties = np.array([self.penalty(tree) for tree in trees])
             # New features may do the work of several old ones, which only a fresh start lets them show.
             starts = (present, 0) if self.prices else (present,)
-            # It grows by a term at a time, or patches would be added to a feature before evolution could mend it.
-            most = min(most, present + 1) if self.prices else most
+            # A sum of values grows by a term at a time, or a feature would be patched before evolution could mend it.
+            most = min(most, present + 1) if self.prices and not cases[0].ranks_plays else most
             while size_of((choice := choose_few(gram, starts, penalties, most, floor, ridge)).kept) > budget and most:
                 most = max(len(choice.kept) - 1, 0)
             return choice
         nodes = np.array([len(tree) + OVERHEAD for tree in trees])
         if self.settings.factoring:
-            factored = Factored(self.genes, self.pset)
+            factored = Factored(trees[:present], self.pset)
             nodes = np.array(factored.costs + [factored.cost_of_adding(tree) for tree in trees[present:]])
+        if self.time:
+            choice = choose_in_time(gram, present, Workload(trees, nodes), self.time, self.settings.additions, floor)
+            if size_of(choice.kept) <= budget:
+                return choice
+            gram, present = _only(gram, choice.kept), len(trees)
         if limits and limits.settings.price:
             nodes = nodes * np.array([1 + limits.extra_share(tree, self.familiar) for tree in trees])
         if self.prices:

@@ -23,6 +23,7 @@ from gpgammon.gp.trees.factoring import factors_of, product_of
 from gpgammon.training.multigene.feature_trials import FeatureTrials, Site, Term
 from gpgammon.training.multigene.gene_pool import GenePool
 from gpgammon.training.multigene.limits import FeatureSettings
+from gpgammon.training.multigene.shared_trials import SharedTrials
 
 _LEAST_CANDIDATES, _SHORT_TRIALS = 40, 3
 # A set with no terminal has nothing else to build on, so there features evolve unasked.
@@ -61,21 +62,21 @@ class Library:
         """Offer new terms to some readers, each with its share of the candidates. The first gets the migrants too."""
         settings, tasks = self.settings, []
         for reader, share in shares.items() if settings.candidates else ():
-            sites = reader.sites()
-            # A lone short formula has several trials, each of which leaves out other genes.
-            sites *= _SHORT_TRIALS if len(sites) == 1 and sites[0].pool.is_short else 1
-            tasks += [(site, share / len(sites), Random(rng.getrandbits(64))) for site in sites]
+            groups = _judged_together(reader.sites())
+            tasks += [(sites, share / len(groups), Random(rng.getrandbits(64))) for sites in groups]
 
-        def hold_trials(task: tuple[Site, float, Random]) -> list[Term]:
-            site, share, own_rng = task
+        def hold_trials(task: tuple[list[Site], float, Random]) -> list[Term]:
+            sites, share, own_rng = task
             candidates, winners = round(share * settings.candidates), round(share * settings.winners)
-            return FeatureTrials(site, settings, own_rng).winners(max(candidates, _LEAST_CANDIDATES), max(winners, 2))
+            is_shared = sites[0].pool.is_tally
+            trials = SharedTrials(sites, settings, own_rng) if is_shared else FeatureTrials(sites[0], settings, own_rng)
+            return trials.winners(max(candidates, _LEAST_CANDIDATES), max(winners, 2))
 
         with one_thread():
             found = arena.map(hold_trials, tasks)
         foreign = [expression for tree in migrants for node in tree if (expression := self._own_expression(node))]
         leaves = self._admit([term.feature for terms in found for term in terms] + foreign)
-        for (site, _, _), terms in zip(tasks, found, strict=True):
+        for ((site, *_), _, _), terms in zip(tasks, found, strict=True):
             factors = ([*factors_of(partner), Tree([leaves[feature]], self.pset)] for feature, partner in terms)
             site.pool.offered = site.pool.offered + [product_of(each, self.pset) for each in factors]
         arrived = [[leaves.get(self._own_expression(node), node) for node in tree] for tree in migrants]
@@ -128,3 +129,11 @@ class Library:
             self.pset = self.pset.with_features((*self._given, *features))
             for reader in self.readers:
                 reader.move_to(self.pset)
+
+
+def _judged_together(sites: list[Site]) -> list[list[Site]]:
+    """The sites of each trial."""
+    if sites and sites[0].pool.is_tally:
+        return [sites]
+    # A lone short formula has several trials, each of which leaves out other genes.
+    return [[site] for site in sites] * (_SHORT_TRIALS if len(sites) == 1 and sites[0].pool.is_short else 1)

@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Container, Iterable
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gpgammon._util.schema import Schema
 from gpgammon.errors import GpgammonError, quoted, suggest
 from gpgammon.gp.features.expression import Expression
+from gpgammon.gp.features.words import sentence
 from gpgammon.gp.functions import CONSTANT, MUL
 from gpgammon.gp.nodes import Definition, Node, Phase
 from gpgammon.gp.primitives.primitive_set import PrimitiveSet
@@ -21,6 +22,7 @@ Cost = Annotated[float, Field(ge=0, le=10**6)]
 _Operator = Literal["split-stage", "merge-stages", "move-boundary", "restrict-terminals"]
 
 _PRODUCT_COST, _NOVELTY_COST, _COST_OF_A_NODE = 2, 3, 0.3
+_QUICK_COST = 2  # of one count, with no pips or rolls
 # The last of n terms saves roughly this share of the error, divided by n.
 _LAST_TERM_SAVES = 0.3
 
@@ -30,6 +32,7 @@ class StageSettings(Schema):
     race: int = Field(1, ge=1, le=MAX_STAGES)
     comparisons: int = Field(4, ge=1, le=16)
     comparison_worth: float = Field(0.001, ge=0, le=1)  # the share of the whole loss that a comparison must save
+    stage_worth: float = Field(0.002, ge=0, le=1)  # the same for a new stage
     operators: list[_Operator] = list(get_args(_Operator))
     least_share: float = Field(0.01, ge=0, le=0.5)
     temperature: float = Field(1.0, gt=0, le=1000)
@@ -42,14 +45,27 @@ class LimitSettings(Schema):
     race_terms: Count = 0  # in a stage of the race, if that is to differ
     factors: Count = 0  # if set, a term is a product of at most this many terminals
     whole_weights: int = Field(0, ge=0, le=10**6)  # if set, weights are whole numbers of at most this size
+    features: Count = 0  # the different features and terminals of the whole player, with its conditions
     allowed: list[str] = []
     barred: list[str] = []
     costs: dict[str, Cost] = {}  # in place of the costs that the set gives its terminals
     terminal_cost: Cost = 0  # no dearer terminal is used
     stage_cost: Cost = 0  # of all the different terminals that a stage's terms read
+    time: Cost = 0  # of the average play in contact, in simple vector instructions
     price: Cost = 0.02  # each unit of cost makes a term dearer by this share
     uses: dict[str, Count] = {}  # of each function, in one term
     nesting: dict[str, Count] = {}  # of each function, on one path from a term's root to a leaf
+
+    @property
+    def makes_tallies(self) -> bool:
+        """Whether each stage is a short sum of the player's few counts, with whole weights."""
+        return bool(self.features and self.terms and self.whole_weights and self.factors == 1)
+
+    @model_validator(mode="after")
+    def _has_one_budget(self) -> Self:
+        if self.time and (self.terms or self.race_terms):
+            raise ValueError("time cannot be limited together with terms. Set one of them to 0")
+        return self
 
 
 class FeatureSettings(Schema):
@@ -59,12 +75,15 @@ class FeatureSettings(Schema):
     winners: int = Field(24, ge=1, le=500)
     cases: int = Field(6000, ge=10, le=10**5)  # that candidates are screened on
     breeding: bool = True
+    sums: bool = False  # whether a feature may be the sum or difference of two counts
     max_nodes: int = Field(10, ge=1, le=30)
+    max_words: Count = 0  # in a feature's sentence
     price: Cost = 2.0  # of each of a feature's nodes, in nodes of a tree
     time_price: Cost = 1.5  # of each unit of its time in the engine, where counting a set's points takes one
 
     def allows(self, feature: Expression) -> bool:
-        return feature.size <= self.max_nodes
+        is_wordy = self.max_words and len(sentence(feature).split()) > self.max_words
+        return feature.size <= self.max_nodes and not is_wordy
 
     def price_of(self, feature: Expression) -> float:
         return self.price * feature.size + self.time_price * feature.time
@@ -149,6 +168,11 @@ class FormulaLimits:
                 f"of {self._pset.name}. {suggest(name, [each.name for each in known.values()])}"
             )
         return known[word]
+
+
+def is_quick_to_count(feature: Expression | None) -> bool:
+    """Whether a tally's condition may read it. A term needs only the change in a count; a condition needs all."""
+    return feature is None or (feature.cost <= _QUICK_COST and not feature.is_arithmetic)
 
 
 def terminals_in(trees: Iterable[Tree]) -> list[Node]:

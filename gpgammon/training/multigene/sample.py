@@ -48,6 +48,7 @@ class Sample:
     importance: np.ndarray  # of each decision
     temperature: float = 1.0  # the gap between two scores at which one play is e times as likely as the other
     in_place: InPlace = as_it_is
+    legal: np.ndarray | None = None  # how many plays each decision has in all
     expected: np.ndarray | None = None  # the player's scores, if the targets are too noisy to say which plays are close
 
     @classmethod
@@ -60,7 +61,8 @@ class Sample:
         gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
         scale = float(np.median(gaps)) if len(gaps) else 1.0
         targets, importance = targets.astype(np.float32), importance.astype(np.float32)
-        return cls(before, boards, targets, real, importance, temperature * scale, samples[0].in_place)
+        legal = np.concatenate([sample.legal_plays for sample in samples])
+        return cls(before, boards, targets, real, importance, temperature * scale, samples[0].in_place, legal)
 
     def __len__(self) -> int:
         return len(self.before)
@@ -69,10 +71,16 @@ class Sample:
     def ranks_plays(self) -> bool:
         return len(self.targets) > 1
 
+    @property
+    def legal_plays(self) -> np.ndarray:
+        return self.real.sum(axis=0) if self.legal is None else self.legal
+
     def subset(self, decisions: np.ndarray) -> Self:
         boards, targets, real = (getattr(self, name).take(decisions, axis=1) for name in _BY_PLAY)
-        before, importance = self.before[decisions], self.importance[decisions]
-        return replace(self, before=before, boards=boards, targets=targets, real=real, importance=importance)
+        by_decision = {name: getattr(self, name)[decisions] for name in ("before", "importance")}
+        return replace(
+            self, boards=boards, targets=targets, real=real, legal=self.legal_plays[decisions], **by_decision
+        )
 
     def scores(self, tree: Tree) -> np.ndarray:
         scores = np.zeros(self.targets.shape, np.float32)

@@ -4,13 +4,14 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gpgammon._util.schema import Schema
 from gpgammon.engine import BOARD_FIELDS, Outcomes
+from gpgammon.errors import GpgammonError
 from gpgammon.gp.nodes import PHASES, Phase
 from gpgammon.gp.stages import features_of, in_phase
 from gpgammon.gp.tree import Tree
@@ -20,9 +21,16 @@ from gpgammon.players.trees import TreePlayer, staged_player, stages_of
 from gpgammon.training.genomes.starters import translated_stages
 from gpgammon.training.genomes.storage import pack_trees, unpack_trees
 from gpgammon.training.method import Data, Method, Setup, dice_seed, numpy_generator
+from gpgammon.training.multigene.few_features import keep_to_few
 from gpgammon.training.multigene.gene_pool import GenePool, GeneSettings
 from gpgammon.training.multigene.library import Library, Reader
-from gpgammon.training.multigene.limits import FeatureSettings, FormulaLimits, LimitSettings, StageSettings
+from gpgammon.training.multigene.limits import (
+    FeatureSettings,
+    FormulaLimits,
+    LimitSettings,
+    StageSettings,
+    terminals_in,
+)
 from gpgammon.training.multigene.plain_pool import PlainPool
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.staged_pool import StagedPool
@@ -30,6 +38,7 @@ from gpgammon.training.settings import BenchmarkSettings, MigrationSettings, Set
 
 MIN_BUDGET, MAX_BUDGET = 10, 6000
 _PLAYS_THAT_HOLD_THE_BEST = 12
+_SETTLING = 4  # times as many fitness cases, which weed out the genes that owed their place to luck
 _RACE_SHARE = 0.2  # of the candidate features
 
 Formula = PlainPool | StagedPool
@@ -41,6 +50,7 @@ class LessonSettings(Schema):
     race_rolls: int = Field(500, ge=1, le=10**5)
     plays: int = Field(4, ge=2, le=32)
     memory: int = Field(8, ge=1, le=100)
+    settle_after: int = Field(0, ge=0)
     focus: float = Field(1.0, ge=0, le=100)
     focus_by: Literal["critic", "player"] = "critic"
 
@@ -53,6 +63,7 @@ class SearchSettings(Settings):
     max_nodes: int = Field(2000, ge=MIN_BUDGET, le=MAX_BUDGET)
     race_share: float = Field(0.08, gt=0, lt=1)
     front: list[Annotated[int, Field(ge=MIN_BUDGET, le=MAX_BUDGET)]] = Field([], max_length=20)
+    front_times: list[Annotated[float, Field(ge=1, le=10**6)]] = Field([], max_length=20)
     front_generations: int = Field(8, ge=1, le=1000)
     gene: GeneSettings = GeneSettings()
     stages: StageSettings = StageSettings()
@@ -61,6 +72,14 @@ class SearchSettings(Settings):
     lessons: LessonSettings = LessonSettings()
     migration: MigrationSettings = MigrationSettings(first=4, interval=4, migrants=16)
     benchmark: BenchmarkSettings = BenchmarkSettings(players=1, games=2000, picks_champion=False)
+
+    @model_validator(mode="after")
+    def _has_one_front(self) -> Self:
+        if self.front_times and not self.limits.time:
+            raise ValueError("front_times are smaller values for limits.time, so that must be set too")
+        if self.front_times and self.front:
+            raise ValueError("a run keeps one front: set front or front_times to []")
+        return self
 
 
 S = TypeVar("S", bound=SearchSettings)
@@ -75,6 +94,9 @@ class GeneSearch(Method[S]):
         self.library = Library(settings.features, self.pset)
         starter = self.only_starter()
         self._start = translated_stages(starter, self.pset) if starter else []
+        read = len(terminals_in(stage.condition for stage in self._start if stage.condition))
+        if 0 < (most := settings.limits.features) < read:
+            raise GpgammonError(f"limits.features is {most}, but the starting player's conditions alone read {read}")
         has_limits = settings.limits != LimitSettings()
         self.is_staged = has_limits or max(settings.stages.most, settings.stages.race) > 1 or len(self._start) > 2
         self.formulas: dict[Phase, Formula] = {}
@@ -104,12 +126,11 @@ class GeneSearch(Method[S]):
 
     def step(self, generation: int, rng: Random) -> dict[str, float]:
         memory = min(self.settings.lessons.memory, self.generations_worth_keeping(generation))
+        memory *= _SETTLING if 0 < self.settings.lessons.settle_after < generation else 1
         games = self._self_play(memory, rng)
         self.observe_games(games, generation, rng)
         self._sample(games, memory, rng)
-        shares: dict[Reader, float] = {self.formulas["contact"]: 1 - _RACE_SHARE, self.formulas["race"]: _RACE_SHARE}
-        self.library.breed(shares, self.arena, rng, self._migrants)
-        self._migrants = []
+        self._breed_features(rng)
         return self._refit(rng)
 
     def generations_worth_keeping(self, generation: int) -> int:
@@ -119,6 +140,7 @@ class GeneSearch(Method[S]):
     def front(self, rng: Random) -> Iterator[Player]:
         """Each size starts from the one before, and the search goes on at that size, on its own games."""
         settings, formulas = self.settings, self.formulas
+        yield from self._faster_players(rng)
         try:
             for size in sorted((size for size in set(settings.front) if size < settings.max_nodes), reverse=True):
                 budgets = zip(PHASES, self._budgets(size), strict=True)
@@ -156,6 +178,21 @@ class GeneSearch(Method[S]):
     def focus(self, phase: Phase) -> float:
         return self.settings.lessons.focus
 
+    def _faster_players(self, rng: Random) -> Iterator[Player]:
+        """Features go on evolving, since less time calls for other ones. The run's last checkpoint is saved by now."""
+        settings = self.settings
+        for time in sorted((time for time in set(settings.front_times) if time < settings.limits.time), reverse=True):
+            for formula in self._staged():
+                formula.time = time
+            for _ in range(settings.front_generations):
+                self._sample(self._self_play(settings.lessons.memory, rng), settings.lessons.memory, rng)
+                self._breed_features(rng)
+                self._refit(rng)
+            yield self.player()
+
+    def _staged(self) -> list[StagedPool]:
+        return [formula for formula in self.formulas.values() if isinstance(formula, StagedPool)]
+
     def _budgets(self, nodes: int) -> tuple[int, int]:
         """For a contact stage and for a race stage. A small player spends a larger share on the race."""
         share = self.settings.race_share * max(1, self.settings.max_nodes / nodes) ** 0.2
@@ -172,17 +209,23 @@ class GeneSearch(Method[S]):
 
     def _sample(self, games: Outcomes, memory: int, rng: Random) -> None:
         settings, player, draws = self.settings.lessons, self.player(), numpy_generator(rng)
+        in_order = self.settings.limits.makes_tallies
         for phase, rolls in zip(PHASES, (settings.contact_rolls, settings.race_rolls), strict=True):
             samples = []
             for _ in range(self._new_shares(memory)):
                 decisions = draw_decisions(games, rolls, draws, race=phase == "race")
                 if len(decisions.before):
                     advised = self.critic_choices(decisions) if settings.plays < _PLAYS_THAT_HOLD_THE_BEST else None
-                    boards, real = shortlist(decisions, player, advised, settings.plays, draws)
+                    boards, real = shortlist(decisions, player, advised, settings.plays, draws, in_order)
                     targets, importance = self.targets(decisions.before, boards, phase, rng)
-                    sample = Sample(decisions.before, boards, targets, real, importance)
+                    sample = Sample(decisions.before, boards, targets, real, importance, legal=decisions.plays.sizes)
                     samples.append(_with_scores(sample, player, phase) if settings.focus_by == "player" else sample)
             self.formulas[phase].take(samples, memory, self.focus(phase))
+
+    def _breed_features(self, rng: Random) -> None:
+        shares: dict[Reader, float] = {self.formulas["contact"]: 1 - _RACE_SHARE, self.formulas["race"]: _RACE_SHARE}
+        self.library.breed(shares, self.arena, rng, self._migrants)
+        self._migrants = []
 
     def _refit(self, rng: Random) -> dict[str, float]:
         self.library.set_prices(self.formulas.values())
@@ -191,6 +234,10 @@ class GeneSearch(Method[S]):
             figures[f"{phase}_fit"] = formula.evolve(self.settings.population, self.arena, rng)
             if self.is_staged:
                 figures[f"{phase}_stages"] = len(formula.stages())
+        if most := self.settings.limits.features:
+            keep_to_few([part for formula in self._staged() for part in formula.parts()], most, self.arena, rng)
+        for formula in self._staged():
+            formula.forget()
         if self.library.settings.candidates:
             figures["features"] = len(features_of(stages_of(self.player())))
         return figures
@@ -203,9 +250,17 @@ def _with_scores(sample: Sample, player: Player, phase: Phase) -> Sample:
 
 
 def shortlist(
-    decisions: Decisions, player: Player, advised: np.ndarray | None, plays: int, rng: np.random.Generator
+    decisions: Decisions,
+    player: Player,
+    advised: np.ndarray | None,
+    plays: int,
+    rng: np.random.Generator,
+    in_order: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The player's best plays of each roll and one of the rest, and which places are real rather than padding."""
+    """The player's best plays of each roll and one of the rest, and which places are real rather than padding.
+
+    The best come first, unless they are wanted `in_order`, which is the order that breaks a tie in a game.
+    """
     scores = decisions.scores(player)
     if advised is not None:
         scores[advised] = np.inf
@@ -215,4 +270,8 @@ def shortlist(
     places = np.repeat(np.arange(plays)[:, None], len(sizes), axis=1)
     places[-1] += (rng.random(len(sizes)) ** 2 * np.maximum(sizes - plays + 1, 0)).astype(int)
     real = places < sizes
-    return decisions.plays.boards[ranked[decisions.plays.bounds[:-1] + places * real]], real
+    chosen = ranked[decisions.plays.bounds[:-1] + places * real]
+    if in_order:
+        chosen = np.sort(np.where(real, chosen, len(ranked)), axis=0)
+        chosen = np.where(real, chosen, chosen[0])
+    return decisions.plays.boards[chosen], real

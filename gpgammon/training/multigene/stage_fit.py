@@ -1,5 +1,6 @@
 """One stage of the gene search: its condition, its pool of genes, and how it is refitted to its share of a sample."""
 
+from collections.abc import Container
 from copy import copy
 from random import Random
 from typing import NamedTuple, Self
@@ -7,10 +8,13 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from gpgammon.engine import Arena
+from gpgammon.gp.nodes import Node
 from gpgammon.gp.stages import Stage
-from gpgammon.gp.tree import Tree
+from gpgammon.gp.tree import Tree, weighted_sum
+from gpgammon.gp.trees.factoring import expanded
 from gpgammon.training.multigene.boundaries import Boundaries
 from gpgammon.training.multigene.gene_pool import GenePool, tidy_weights
+from gpgammon.training.multigene.limits import terminals_in
 from gpgammon.training.multigene.regression import FitnessCases, choose_few, total_gram
 from gpgammon.training.multigene.sample import Formula, Sample
 from gpgammon.training.multigene.whole_numbers import scales_for, whole_weights
@@ -43,6 +47,21 @@ class StageFit:
         fit.condition, fit.pool = condition, copy(self.pool)
         fit.pool.barred = barred
         return fit
+
+    def terms(self) -> list[tuple[float, Tree]]:
+        """Those of the formula that plays."""
+        return expanded(self.tree)
+
+    def keep_only(self, leaves: Container[Node]) -> None:
+        """Drop the terms that read any other leaf, with no refitting."""
+        pool = self.pool
+        if not all(leaf in leaves for leaf in terminals_in([*pool.genes, self.tree])):
+            kept = [term for term in self.terms() if all(leaf in leaves for leaf in terminals_in([term[1]]))]
+            self.tree = weighted_sum(kept, pool.pset)
+            pool.start_from(self.tree)
+
+    def losses(self, sample: Sample) -> np.ndarray:
+        return sample.losses(sample.scores(self.pool.tree()))
 
     def refit(self, sample: Sample, population: int, rng: Random) -> FitnessCases:
         """Breed new genes, and keep the better of the old formula and the new. Returns the cases that it used."""

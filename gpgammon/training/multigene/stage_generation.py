@@ -1,6 +1,6 @@
 """One generation of a staged gene search: move the boundaries, refit every formula, then try other stages."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from random import Random
 
 import numpy as np
@@ -12,6 +12,7 @@ from gpgammon.training.breeding.stage_operators import StageSite
 from gpgammon.training.multigene.guidance import GuidedChooser
 from gpgammon.training.multigene.limits import terminals_in
 from gpgammon.training.multigene.stage_fit import StageFit
+from gpgammon.training.multigene.workloads import shares_of_time
 from gpgammon.training.parts import Part
 
 # Each stage is offered this many of the other stages' genes.
@@ -30,32 +31,53 @@ class StageGeneration:
         most: int,
         least: int,
         population: int,
+        time: float,
         arena: Arena,
     ) -> None:
-        """There are at most `most` stages, each with at least `least` of the sample's decisions."""
+        """There are at most `most` stages, each with at least `least` of the sample's decisions.
+
+        If there is a `time`, the stages share it out so that the average play takes no more.
+        """
+        self.time, self._stakes = time, np.ones(len(chooser.sample))
         self.chooser, self.sample, self.rng = chooser, chooser.sample, chooser.rng
         self.operators, self.most, self.least, self.population, self.arena = operators, most, least, population, arena
 
     def run(self, fits: list[StageFit]) -> list[StageFit]:
         if len(fits) > 1:
             fits = self._with_boundaries_moved(fits)
-        self._refit(fits, range(len(fits)), self.most > 1 and "split-stage" in self.operators)
+        may_split = len(fits) < self.most or (self.most > 1 and "merge-stages" in self.operators)
+        self._refit(fits, range(len(fits)), may_split and "split-stage" in self.operators)
         if len(fits) > self.most:
             return self._merged(fits)
-        grown = self._split(fits, 1 + len(fits) // 3)
-        if len(grown) == len(fits) > 1:
+        grown = self._split(fits, 1 + len(fits) // 3) if may_split else fits
+        if len(grown) == len(fits) > 1 and may_split:
             grown = min(fits, self._split(self._merged(fits), 1), key=self.loss_of)
-        return min(grown, self._restricted(grown), key=self.loss_of)
+        restricted = self._restricted(grown)
+        return grown if restricted is grown else min(grown, restricted, key=self.loss_of)
 
     def loss_of(self, fits: list[StageFit]) -> float:
+        return sum(fit.penalty * float(losses.sum()) for fit, _, losses in self._losses_by_stage(fits))
+
+    def _losses_by_stage(self, fits: list[StageFit]) -> Iterator[tuple[StageFit, np.ndarray, np.ndarray]]:
+        """Each stage with its decisions, and what it loses on each."""
         owners = self._owners(fits)
-        parts = ((fit, self.sample.subset(np.flatnonzero(owners == index))) for index, fit in enumerate(fits))
-        return sum(fit.penalty * float(part.losses(part.scores(fit.pool.tree())).sum()) for fit, part in parts)
+        for index, fit in enumerate(fits):
+            rows = np.flatnonzero(owners == index)
+            yield fit, rows, fit.losses(self.sample.subset(rows))
+
+    def _own_losses(self, fits: list[StageFit]) -> np.ndarray:
+        found = np.zeros(len(self.sample), np.float32)
+        for _, rows, losses in self._losses_by_stage(fits):
+            found[rows] = losses
+        return found
 
     def _with_boundaries_moved(self, fits: list[StageFit]) -> list[StageFit]:
         """No formula has seen this sample yet, so none is flattered on its own decisions."""
-        losses = np.array(self.arena.map(lambda fit: self.sample.losses(self.sample.scores(fit.pool.tree())), fits))
-        self.chooser.losses = losses
+        if self.operators.keys() & {"move-boundary", "merge-stages"}:
+            losses = np.array(self.arena.map(lambda fit: fit.losses(self.sample), fits))
+        else:
+            losses = np.tile(self._own_losses(fits), (len(fits), 1))
+        self.chooser.losses, self._stakes = losses, losses[self._owners(fits), np.arange(len(self.sample))]
         if "move-boundary" in self.operators:
             order = self.chooser.order(_stages(fits))
             fits, self.chooser.losses = [fits[index] for index in order], losses[order]
@@ -107,6 +129,10 @@ class StageGeneration:
         # Each stage has a generator of its own, so the order in which threads take them changes nothing.
         owners, seeds = self._owners(fits), {index: self.rng.getrandbits(64) for index in chosen}
         genes = [gene for fit in fits for gene in fit.pool.genes]
+        if self.time:
+            totals = (np.bincount(owners, each, len(fits)) for each in (self._stakes, self.sample.legal_plays))
+            for fit, share in zip(fits, shares_of_time(*totals), strict=True):
+                fit.pool.time = self.time * share
         for index in seeds:
             others = (gene for fit in fits if fit is not fits[index] for gene in fit.pool.genes)
             fits[index].pool.familiar = frozenset(terminals_in(others))

@@ -17,14 +17,17 @@ from gpgammon.training.method import Data
 from gpgammon.training.multigene.feature_trials import Site
 from gpgammon.training.multigene.gene_pool import GenePool
 from gpgammon.training.multigene.guidance import GuidedChooser
-from gpgammon.training.multigene.limits import StageSettings
+from gpgammon.training.multigene.limits import StageSettings, is_quick_to_count
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.stage_fit import StageFit
 from gpgammon.training.multigene.stage_generation import StageGeneration
+from gpgammon.training.multigene.tallies import TallyFit
 from gpgammon.training.parts import Part
 from gpgammon.training.registry import find_part
 
 _LEAST_DECISIONS = 50
+# A play in a race may take this share of the time of one in contact.
+_RACE_TIME = 0.25
 
 
 class StagedPool:
@@ -32,7 +35,8 @@ class StagedPool:
         assert pool.limits is not None
         self.settings, self.phase, self.pset, self.limits = settings, pool.phase, pool.pset, pool.limits
         self.most = settings.race if pool.phase == "race" else settings.most
-        self.fits = [StageFit(None, pool)]
+        self.fits = [(TallyFit if pool.is_tally else StageFit)(None, pool)]
+        self.time = pool.limits.settings.time  # of the average play in contact, or 0
         self._sample: Sample | None = None
         self._operators: dict[str, Part] = {name: find_part("operator", name) for name in settings.operators}
 
@@ -66,14 +70,16 @@ class StagedPool:
     def gene_pools(self) -> list[GenePool]:
         return [fit.pool for fit in self.fits]
 
-    def sites(self) -> list[Site]:
+    def parts(self) -> list[tuple[StageFit, Sample | None]]:
+        """Each stage, with its share of the newest sample."""
         if (sample := self._sample) is None:
-            return []
-        owners, sites = stage_indices_in(self.stages(), sample.before), []
-        for index, fit in enumerate(self.fits):
-            if len(part := sample.subset(np.flatnonzero(owners == index))):
-                sites.append(Site(fit.pool, [part.cases(part.scores(fit.pool.tree()), self.pset)]))
-        return sites
+            return [(fit, None) for fit in self.fits]
+        owners = stage_indices_in(self.stages(), sample.before)
+        return [(fit, sample.subset(np.flatnonzero(owners == index))) for index, fit in enumerate(self.fits)]
+
+    def sites(self) -> list[Site]:
+        parts = ((fit.pool, part) for fit, part in self.parts() if part)
+        return [Site(pool, [part.cases(part.scores(pool.tree()), self.pset)]) for pool, part in parts]
 
     def trees(self) -> list[Tree]:
         return [*self.genes, *trees_in(self.stages())]
@@ -86,16 +92,25 @@ class StagedPool:
 
     def evolve(self, population: int, arena: Arena, rng: Random) -> float:
         """One generation. Returns the share of the loss that the stages save, against scoring all plays alike."""
-        sample, self._sample = self._sample, None
+        sample = self._sample
         if sample is None or not self.limits.leaves:
             return 0.0
         settings, least = self.settings, max(_LEAST_DECISIONS, round(self.settings.least_share * len(sample)))
         # A condition reads a terminal of the whole board, if the set has any, rather than one of hundreds of queries.
         leaves = [leaf for leaf in self.limits.leaves if leaf.location is None] or self.limits.leaves
+        if self.limits.settings.makes_tallies:
+            leaves = [
+                leaf
+                for leaf in leaves
+                if leaf.code < len(self.pset.base.nodes) or is_quick_to_count(leaf.definition.expression)
+            ]
         with one_thread():
             has_boundaries = max(self.most, len(self.fits)) > 1
-            chooser = GuidedChooser(sample, leaves * has_boundaries, self.pset, settings, rng)
-            generation = StageGeneration(chooser, self._operators, self.most, least, population, arena)
+            chooser = GuidedChooser(
+                sample, leaves * has_boundaries, self.pset, settings, rng, self.limits.settings.features
+            )
+            time = self.time * (_RACE_TIME if self.phase == "race" else 1)
+            generation = StageGeneration(chooser, self._operators, self.most, least, population, time, arena)
             self.fits = generation.run(self.fits)
             unfitted = sample.losses(np.zeros_like(sample.targets)).sum()
             return float(1 - generation.loss_of(self.fits) / unfitted) if unfitted else 0.0
