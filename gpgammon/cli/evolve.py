@@ -1,6 +1,7 @@
 """`evolve` and `resume`."""
 
 from contextlib import nullcontext
+from operator import add
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -137,8 +138,9 @@ def _show_champion(run: "Run", primitives: list[Path] | None) -> None:
     say(_verdict(run), "bold")
     if front := read_front(run.folder):
         say(f"\nThe best of each size, in {run.folder / FRONT}:\n")
-        rows = ((file.name, f"{r['win_rate']:.1%}", percent_range((r["low"], r["high"]))) for file, r in front)
-        say_table(("player", "wins", "95% interval"), rows)
+        rows = [[file.name, f"{r['win_rate']:.1%}", percent_range((r["low"], r["high"]))] for file, r in front]
+        speeds = [[f"{r['games_a_second']:,.0f}"] if "games_a_second" in r else [] for _, r in front]
+        say_table(("player", "wins", "95% interval", *["games a second"] * any(speeds)), map(add, rows, speeds))
     say("\nNext:")
     games = [("inspect", run.folder), ("compare", run.folder, "td-large"), ("play", run.folder)] if run.result else []
     for words in (("show", run.folder, *simplify), *games):

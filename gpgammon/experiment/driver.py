@@ -10,7 +10,7 @@ from typing import Any
 from gpgammon._util.files import publish
 from gpgammon.analysis.figures import rendered
 from gpgammon.analysis.strength.comparison import play_match
-from gpgammon.analysis.strength.front import measure_front, write_front
+from gpgammon.analysis.strength.front import measure_front, speeds_in_turns, write_front
 from gpgammon.analysis.studies.curves import plot_curves, plot_figures
 from gpgammon.engine import Arena, working_seconds
 from gpgammon.errors import GpgammonError
@@ -149,11 +149,13 @@ class Driver:
         opponent, arena = self.spec.named[benchmark.opponent], Arena(workers, settings.ties)
         fresh = opponent, benchmark.final_games, derive_seed(settings.seed, "final"), arena
         result = play_match(champion, *fresh)
-        if getattr(settings, "front", None):
+        is_by_time = bool(getattr(settings, "front_times", None))
+        if is_by_time or getattr(settings, "front", None):
             players = [copy(champion), *self.archipelago.first_island().front(state.generation, state.games)]
             front = measure_front(self.folder.resolve().name, players, *fresh)
             files.clear_front(self.folder)
-            write_front(front, self.folder / files.FRONT, self.folder / files.FRONT_TABLE, self.is_kept)
+            speeds = speeds_in_turns(front.players, opponent) if is_by_time else ()
+            write_front(front, self.folder / files.FRONT, self.folder / files.FRONT_TABLE, self.is_kept, speeds)
         return {
             "best_of_run": {**state.champion.model_dump(exclude={"player"}), "games": benchmark.games},
             "fresh": {**asdict(result), "player": "the champion", "opponent": benchmark.opponent},

@@ -1,7 +1,9 @@
 """Players of several sizes, and how strong each is."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from gpgammon._util.files import make_folder, publish, write_atomically
@@ -12,10 +14,11 @@ from gpgammon.engine import Arena
 from gpgammon.gp.nodes import PHASES
 from gpgammon.gp.stages import in_phase
 from gpgammon.players.formats import to_json
-from gpgammon.players.player import Player
+from gpgammon.players.player import Player, lowered
 from gpgammon.players.trees import StagedPlayer, stages_of
 
 FRONT_COLUMNS = "file", "nodes", "wins", "95% interval", "points a game"
+_TURNS, _TIMED_GAMES, _LONG_MATCH = 5, 2000, 1_000_000
 
 
 class Front(NamedTuple):
@@ -64,16 +67,34 @@ def measure_front(
     return Front(title, kept, [play_match(player, opponent, games, seed, arena) for player in kept])
 
 
-def write_front(front: Front, players_folder: Path, table: Path, draw: bool = True) -> None:
-    """The picture goes beside the table."""
+def speeds_in_turns(players: Sequence[Player], opponent: Player) -> list[float]:
+    """Each one's games a second on one core, with the machine code of a long match. Turns share out a busy spell."""
+
+    def speed(player: Player) -> float:
+        play_match(player, opponent, _TIMED_GAMES, 0, arena := Arena(1))
+        return arena.games / arena.seconds
+
+    for player in players:
+        # A staged player must first see which of its stages are used.
+        speed(player)
+        for scorer in lowered(player):
+            scorer.expect(_LONG_MATCH)
+    return list(map(median, zip(*([speed(player) for player in players] for _ in range(_TURNS)), strict=True)))
+
+
+def write_front(
+    front: Front, players_folder: Path, table: Path, draw: bool = True, speeds: Sequence[float] = ()
+) -> None:
+    """The picture goes beside the table. `speeds` are the players' games a second, if they were timed."""
     rows = []
-    for player, result in zip(front.players, front.results, strict=True):
+    for player, result, speed in zip_longest(front.players, front.results, speeds):
         values = result.games, result.win_rate, *result.win_rate_ci, result.points_per_game
         figures = dict(zip(("games", "win_rate", "low", "high", "points_per_game"), values, strict=True))
+        figures |= {"games_a_second": round(speed)} if speeds else {}
         rows.append((player, figures | {"stage_nodes": _stage_nodes(player)} if _has_stages(front) else figures))
     write_players(rows, players_folder, table)
     if draw:
-        publish(table.with_suffix(".png"), rendered(draw_front(front), "png"))
+        publish(table.with_suffix(".png"), rendered(draw_front(front, speeds), "png"))
 
 
 def write_players(
@@ -88,10 +109,12 @@ def write_players(
     publish(table, csv_table(list(rows[0]), rows, significant))
 
 
-def draw_front(front: Front) -> Figure:
+def draw_front(front: Front, speeds: Sequence[float] = ()) -> Figure:
     sizes, results = [player.size for player in front.players], front.results
     label = "nodes in all trees"
-    if _has_stages(front) and len(set(costs := list(map(_stage_nodes, front.players)))) == len(costs):
+    if speeds:
+        sizes, label = list(map(round, speeds)), "games a second, on one core"
+    elif _has_stages(front) and len(set(costs := list(map(_stage_nodes, front.players)))) == len(costs):
         sizes, label = costs, "nodes in the largest contact stage and the largest race stage"
     with picture(7, 4.2) as figure:
         panel = figure.subplots()
