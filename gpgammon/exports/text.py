@@ -48,7 +48,7 @@ def formula(player: PlayerLike, format: str = "infix") -> str:
         format: `"infix"` for a formula, `"themes"` for the same grouped by idea, `"tree"` for an outline, `"lisp"`
             for text that loads as the same player, `"python"` for a module that plays without gpgammon, `"latex"`
             for a whole document, `"dot"` for Graphviz, `"playbook"` for its stages and terms in a player's words, or
-            `"html"` for the playbook as a page to print.
+            `"html"` for the playbook as a page to print. A player of a few features, such as `gp-card`, gets a card.
 
     Returns:
         The text, with every stage of the player and every feature that it defines.

@@ -23,7 +23,7 @@ def total_regrets(columns: list[np.ndarray], weights: np.ndarray, regrets: np.nd
 
 @inlined
 def _regret(
-    sums: Pointer, changes: tuple[Pointer, float, Pointer, float], lost: Pointer, plays: int, work: Pointer
+    sums: Pointer, changes: tuple[Pointer, np.float32, Pointer, np.float32], lost: Pointer, plays: int, work: Pointer
 ) -> float:
     first, first_step, second, second_step = changes
     best, picked = work, skip(work, ROLLS_IN_A_BLOCK)

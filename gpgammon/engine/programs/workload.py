@@ -22,8 +22,8 @@ def instructions_of(routine: object) -> dict[int, float] | None:
 
 @lru_cache(maxsize=1024)
 def _instructions(source: Source) -> dict[int, float]:
-    with terminal_function(ir.Module(), "counted") as (builder, arguments):
-        write_loop(builder, {0: source}, *arguments, fuses=True)
+    with terminal_function(ir.Module(), "counted") as (builder, (out, boards, lanes)):
+        write_loop(builder, {0: source}, out, boards, lanes, fuses=True)
     body = [each for block in builder.function.blocks for each in block.instructions]
     keys: dict[int, int] = {}
     for each in body:

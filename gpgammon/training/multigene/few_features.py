@@ -66,7 +66,7 @@ def keep_to_few(parts: Sequence[tuple[StageFit, Sample | None]], most: int, aren
     needed = terminals_in(fit.condition for fit, _ in parts if fit.condition)
     with one_thread():
         searches = {fit: _search_for(fit, sample, rng) for fit, sample in parts if sample}
-        totals = Counter[str]()
+        totals = dict.fromkeys(_IMPORTANCE, 0.0)
         for fit, search in searches.items():
             totals[fit.pool.phase] += search.best.loss
         shares = {

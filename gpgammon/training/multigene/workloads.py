@@ -4,7 +4,8 @@ Time is counted in simple vector instructions for each play.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -42,12 +43,13 @@ class Workload:
         time_of: dict[object, float] = {}
         for leaf, mask in readers.items():
             routine = genes[0].pset.vocabulary.kinds[leaf.code].routine
-            found = {leaf: _QUERY} if routine is None else instructions_of(routine)
-            for key, time in (found or {leaf: _UNTRACED * leaf.definition.cost}).items():
+            found: Mapping[Any, float] | None = {leaf: _QUERY} if routine is None else instructions_of(routine)
+            found = found or {leaf: _UNTRACED * leaf.definition.cost}
+            for key, time in found.items():
                 users[key], time_of[key] = users[key] | mask, time
         tasks: dict[int, float] = defaultdict(float)
-        for key, mask in users.items():
-            tasks[mask] += time_of[key]
+        for instruction, mask in users.items():
+            tasks[mask] += time_of[instruction]
         masks, width = sorted(mask for mask, time in tasks.items() if time), len(genes) // 8 + 1
         packed = np.frombuffer(b"".join(mask.to_bytes(width, "little") for mask in masks), np.uint8)
         bits = np.unpackbits(packed.reshape(-1, width), axis=1, count=len(genes), bitorder="little")
