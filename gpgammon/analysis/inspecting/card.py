@@ -1,6 +1,8 @@
 """A player of a few features as a card: one table of weights, and every word that a person needs to play from it."""
 
+import math
 import re
+from itertools import chain
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -70,13 +72,8 @@ def card_of(player: TreePlayer) -> Card | None:
         return None
     weights, ranges = [each or {} for each in sums], [each or [] for each in bounds]
     # Those of the conditions come first, as they are counted first.
-    leaves = list(
-        dict.fromkeys([*(each.leaf for own in ranges for each in own), *(leaf for own in weights for leaf in own)])
-    )
-    first_own = len(stages[0].tree.pset.base.nodes)
-    expressions = [
-        expression for leaf in leaves if leaf.code >= first_own and (expression := leaf.definition.expression)
-    ]
+    leaves = list(dict.fromkeys(chain((each.leaf for each in chain(*ranges)), *weights)))
+    expressions = [each for each in map(stages[0].tree.pset.own_expression, leaves) if each]
     if not 0 < len(leaves) == len(expressions) <= MOST_COUNTS:
         return None
     letters = dict(zip(leaves, ascii_uppercase, strict=False))
@@ -88,9 +85,8 @@ def card_of(player: TreePlayer) -> Card | None:
         (str(number), _when(stage, own, stages, letters))
         for number, (stage, own) in enumerate(zip(stages, ranges, strict=True), 1)
     ]
-    meanings = [
-        meaning for word, meaning in _MEANINGS.items() if any(re.search(word, each.words, re.I) for each in counts)
-    ]
+    sentences = "\n".join(count.words.lower() for count in counts)
+    meanings = [meaning for word, meaning in _MEANINGS.items() if re.search(word, sentences)]
     return Card(player.name, list(_STEPS), headed, counts, [_NUMBERING, *meanings])
 
 
@@ -118,6 +114,6 @@ def _when(stage: Stage, ranges: list[Range], stages: list[Stage], letters: dict[
 
 def _span(allowed: Range) -> str:
     _, low, high = allowed
-    if abs(high - low) == float("inf"):
-        return f"{low} or more" if abs(high) == float("inf") else f"{high} or less"
+    if math.isinf(high - low):
+        return f"{low} or more" if math.isinf(high) else f"{high} or less"
     return str(low) if low == high else f"{low} to {high}"

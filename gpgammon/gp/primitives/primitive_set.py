@@ -80,6 +80,10 @@ class PrimitiveSet:
         named += [(each.name, each.expression) for each in self.features]
         return {name.lower(): each and Expression(each.operator, each.arguments, name) for name, each in named}
 
+    def own_expression(self, node: Node) -> Expression | None:
+        """That of a feature which was added to the base, and None for any other node."""
+        return node.definition.expression if node.code >= len(self.base.nodes) else None
+
     def node(self, definition: Definition, location: int = 0) -> Node:
         return self.nodes[self._first_code[definition] + location]
 

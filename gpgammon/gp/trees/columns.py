@@ -43,7 +43,7 @@ class Columns:
             return np.asarray(np.array(kind.by_count, float).take(self._counts[kind.cell]))
         if code not in self._terminals:
             # Most of a search's features never play a game, and so need never be compiled.
-            expression = node.definition.expression if code >= len(self.pset.base.nodes) else None
+            expression = self.pset.own_expression(node)
             found = self._view.values(expression) if expression else read_terminal(self.pset, node, self.boards)
             self._terminals[code] = found.astype(float, copy=False)
         return self._terminals[code]

@@ -103,8 +103,8 @@ class Library:
 
     def _own_expression(self, node: Node) -> Expression | None:
         """None for a node of the base."""
-        expression = node.definition.expression
-        return expression.plain if expression and node.code >= len(self.pset.base.nodes) else None
+        expression = self.pset.own_expression(node)
+        return expression and expression.plain
 
     def _leaves(self) -> dict[Expression | None, Node]:
         return {each.plain: node for node in reversed(self.pset.nodes) if (each := node.definition.expression)}
