@@ -111,6 +111,7 @@ NUMBERS = {
     r"the checkers that (you|they) have borne off": lambda b, who: 15 - sum(b["your" if who == "you" else "their"]),
     r"the longest unbroken row, up to 6, of (.+)": lambda b, where: row(points(where, b)),
     r"(your|their) rolls, of 36, that can land on (.+)": lambda b, side, where: sum(map(bool, reached(b, side, where))),
+    rf"((?:your|their) (?:stacks|{'|'.join(STACKS)}).*)": lambda b, where: len(points(where, b)),
     r"for each of (.+), (your|their) rolls of 36 that can land on it, added up": lambda b, where, side: sum(
         map(len, reached(b, side, where))
     ),

@@ -74,9 +74,10 @@ def _number(expression: Expression) -> str:
     if head in ("checkers", "pips", "farthest"):
         # The other side's bar holds none of these checkers.
         within = ALL_POINTS & ~(1 if arguments[0] == "me" else 1 << BAR)
-        if head == "pips" and arguments[1].is_fixed and arguments[1].possible & within == within:
+        is_all = arguments[1].in_full == f"(at-least {arguments[0]} 1)"
+        if head == "pips" and (is_all or (arguments[1].is_fixed and arguments[1].possible & within == within)):
             return f"{your} pip count"
-        if head == "farthest" and arguments[1].in_full == f"(at-least {arguments[0]} 1)":
+        if head == "farthest" and is_all:
             return f"the pips that {your} rearmost checker needs to bear off"
         if head == "farthest":
             start, end = ("the point number", "highest") if arguments[0] == "me" else ("25 less the number", "lowest")
@@ -95,8 +96,9 @@ def _number(expression: Expression) -> str:
         each and child.head not in ("=", ">", "farthest")
         for each, child in zip(is_open, expression.children, strict=True)
     ]
-    if head in ("+", "-") and len(texts) == 2 and not expression.children[1].is_arithmetic and ", " not in texts[1]:
-        is_open[1] = True
+    if head in ("+", "-") and len(texts) == 2 and not any(child.is_arithmetic for child in expression.children):
+        # In a sum of two counts, "your blots" can only mean their number.
+        texts, is_open[1] = [re.sub("^the number of (?=your|their)", "", text) for text in texts], ", " not in texts[1]
     return _filled(expression, *(text if bare else f"({text})" for text, bare in zip(texts, is_open, strict=True)))
 
 
