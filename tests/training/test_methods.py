@@ -22,7 +22,8 @@ from gpgammon.players.decisions import self_play
 from gpgammon.position import positions_of
 from gpgammon.training.method import derive_seed
 from gpgammon.training.methods.neat_genomes import player_of
-from gpgammon.training.multigene.regression import FitnessCases, choose
+from gpgammon.training.multigene.regression import FitnessCases
+from gpgammon.training.multigene.selection import choose
 from gpgammon.training.registry import part_names, run_own_file
 
 SEARCH = {

@@ -9,7 +9,7 @@ from samples import BRIEF, outcome
 from gpgammon import GpgammonError, evolve, load_player, resume
 from gpgammon.gp.trees.factoring import expanded
 from gpgammon.players.trees import stages_of
-from gpgammon.training.multigene.regression import choose_in_time
+from gpgammon.training.multigene.selection import choose_in_time
 from gpgammon.training.multigene.workloads import Workload, shares_of_time
 
 FEATURES = """

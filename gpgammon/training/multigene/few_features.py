@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from random import Random
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,54 +10,49 @@ from gpgammon._util.threads import one_thread
 from gpgammon.engine import Arena
 from gpgammon.gp.nodes import Node
 from gpgammon.training.multigene.limits import terminals_in
-from gpgammon.training.multigene.regression import total_gram
+from gpgammon.training.multigene.regression import ridged, total_gram
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.stage_fit import StageFit
-from gpgammon.training.multigene.tallies import TallyFit, TallySearch
+from gpgammon.training.multigene.tallies import Tally, TallyFit, TallySearch
 
 # About how much of a player's loss each phase makes.
-_IMPORTANCE = {"contact": 1.0, "race": 0.06}
+_IMPORTANCE = {"contact": 1.0, "race": 0.1}
 # In a generation, so many features that tallies do not read are tried in the place of one that they do.
-_NEWCOMERS = 12
-
-
-class _Sum(NamedTuple):
-    loss: float
-    weights: dict[Node, float]  # only its keys are read
+_NEWCOMERS = 20
 
 
 class _SumSearch:
-    """What any other formula loses when it may read only some leaves. It finds new ones as it evolves."""
+    """What any other formula loses without the terms that read some leaves. It finds new ones as it evolves."""
 
     def __init__(self, fit: StageFit, sample: Sample, rng: Random) -> None:
         pool = fit.pool
         self._fit, self._sample, self._rng = fit, sample, Random(rng.getrandbits(64))
-        self._trees = list({tree.signature: tree for tree in pool.genes + pool.parents}.values())
-        self._reads = [set(terminals_in([tree])) for tree in self._trees]
-        self._cases = sample.cases(sample.scores(pool.tree()), pool.pset)
-        self._gram = total_gram([self._cases], self._trees, Arena(1))
+        self._reads = [terminals_in([gene]) for gene in pool.genes]
+        self._gram = total_gram([sample.cases(sample.scores(pool.tree()), pool.pset)], pool.genes, Arena(1))
         self.best = self.within(terminals_in(pool.genes))
 
     def promise(self, _allowed: Collection[Node]) -> dict[Node, float]:
         return {}
 
-    def within(self, allowed: Collection[Node], _tried: Node | None = None) -> _Sum:
-        rows = [row for row, leaves in enumerate(self._reads) if leaves.issubset(allowed)]
-        gram, present = (
-            self._gram[np.ix_([*rows, -1], [*rows, -1])],
-            sum(row < len(self._fit.pool.genes) for row in rows),
-        )
-        choice = self._fit.pool.choice_among([self._trees[row] for row in rows], present, gram, [self._cases])
-        leaves = terminals_in(self._trees[rows[kept]] for kept in choice.kept)
-        return _Sum(gram[-1, -1] * (1 - choice.explained), dict.fromkeys(leaves, 0.0))
+    def within(self, allowed: Collection[Node], _tried: Node | None = None) -> Tally:
+        """The tally's weights only name the leaves that are read."""
+        rows = [row for row, leaves in enumerate(self._reads) if all(leaf in allowed for leaf in leaves)]
+        gram = self._gram[np.ix_([*rows, -1], [*rows, -1])]
+        error = gram[-1, -1] - np.linalg.solve(ridged(gram), gram[:-1, -1]) @ gram[:-1, -1]
+        return Tally(float(error), {leaf: 1 for row in rows for leaf in self._reads[row]})
 
     def settle(self, allowed: Collection[Node]) -> None:
         pool = self._fit.pool
-        if not set(terminals_in(pool.genes)).issubset(allowed):
-            pool.barred = frozenset(leaf.definition.name for leaf in pool.usable_leaves() if leaf not in allowed)
-            pool.barred -= {leaf.definition.name for leaf in allowed}
+        if any(leaf not in allowed for leaf in terminals_in(pool.genes)):
+            # A query is barred by its name, at every point or at none. `keep_only` sees to the rest.
+            names = {leaf.definition.name for leaf in pool.usable_leaves()}
+            self._fit.keep_only(allowed)
+            pool.barred = frozenset(names - {leaf.definition.name for leaf in allowed})
             self._fit.refit(self._sample, 1, self._rng)
             pool.barred = frozenset()
+
+
+_Search = TallySearch | _SumSearch
 
 
 def keep_to_few(parts: Sequence[tuple[StageFit, Sample | None]], most: int, arena: Arena, rng: Random) -> None:
@@ -78,18 +72,16 @@ def keep_to_few(parts: Sequence[tuple[StageFit, Sample | None]], most: int, aren
         fit.keep_only(kept)
 
 
-def _search_for(fit: StageFit, sample: Sample, rng: Random) -> TallySearch | _SumSearch:
-    return (
-        TallySearch(fit, sample, fit.pool.usable_leaves())
-        if isinstance(fit, TallyFit)
-        else _SumSearch(fit, sample, rng)
-    )
+def _search_for(fit: StageFit, sample: Sample, rng: Random) -> _Search:
+    if isinstance(fit, TallyFit):
+        return TallySearch(fit, sample, fit.pool.usable_leaves())
+    return _SumSearch(fit, sample, rng)
 
 
 class _Sharing:
     """A floating search over the leaves. `shares` bring the stages' losses to one scale."""
 
-    def __init__(self, shares: Mapping[Any, float], needed: Collection[Node], most: int, arena: Arena) -> None:
+    def __init__(self, shares: Mapping[_Search, float], needed: Collection[Node], most: int, arena: Arena) -> None:
         self._shares, self._needed, self._most, self._arena = shares, needed, most, arena
 
     def run(self) -> set[Node]:
@@ -115,10 +107,10 @@ class _Sharing:
     def _loss(self) -> float:
         return float(sum(share * search.best.loss for search, share in self._shares.items()))
 
-    def _changed(self, allowed: set[Node], searches: list[Any], tried: Node | None = None) -> dict[Any, Any]:
+    def _changed(self, allowed: set[Node], searches: list[_Search], tried: Node | None = None) -> dict[_Search, Tally]:
         return dict(zip(searches, self._arena.map(lambda each: each.within(allowed, tried), searches), strict=True))
 
-    def _take(self, formulas: Mapping[Any, Any]) -> None:
+    def _take(self, formulas: Mapping[_Search, Tally]) -> None:
         for search, formula in formulas.items():
             search.best = formula
 
@@ -132,5 +124,5 @@ class _Sharing:
             ]
             self._take(min(options, key=self._rise))
 
-    def _rise(self, formulas: Mapping[Any, Any]) -> float:
+    def _rise(self, formulas: Mapping[_Search, Tally]) -> float:
         return float(sum(self._shares[search] * (new.loss - search.best.loss) for search, new in formulas.items()))

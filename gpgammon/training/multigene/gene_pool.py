@@ -18,18 +18,9 @@ from gpgammon.gp.trees.factoring import OVERHEAD, Factored, constant_factor, exp
 from gpgammon.training.genomes.storage import pack_trees, unpack_trees
 from gpgammon.training.method import Data
 from gpgammon.training.multigene.limits import FormulaLimits, terminals_in
-from gpgammon.training.multigene.regression import (
-    RIDGE,
-    VALUE_RIDGE,
-    Choice,
-    FitnessCases,
-    choose,
-    choose_few,
-    choose_in_time,
-    total_gram,
-    worth_of_groups,
-)
+from gpgammon.training.multigene.regression import RIDGE, VALUE_RIDGE, FitnessCases, total_gram
 from gpgammon.training.multigene.screening import products_that_add_most, promising_products
+from gpgammon.training.multigene.selection import Choice, choose, choose_few, choose_in_time, worth_of_groups
 from gpgammon.training.multigene.workloads import Workload
 from gpgammon.training.settings import Chance
 
@@ -151,10 +142,10 @@ class GenePool:
         trees = list({tree.signature: tree for tree in self.genes + new}.values())
         size_of = partial(self._size_of, trees) if self.settings.factoring else None
         gram = total_gram(cases, trees, arena)
-        choice = self.choice_among(trees, len(self.genes), gram, cases)
+        choice = self._choose(trees, len(self.genes), gram, cases)
         if len(unaffordable := self._unaffordable(trees, gram, choice.kept)):
             gram[unaffordable], gram[:, unaffordable] = 0, 0
-            choice = self.choice_among(trees, len(self.genes), gram, cases)
+            choice = self._choose(trees, len(self.genes), gram, cases)
         self.genes, self.weights = [trees[index] for index in choice.kept], tidy_weights(choice.weights)
         order = np.argsort(-choice.merit[choice.kept], kind="stable")
         # Ties in factoring go by the order, so the best come first only if that takes no more room.
@@ -175,9 +166,7 @@ class GenePool:
         trees, self.weights = unpack_trees(data["trees"], self.pset), [float(w) for w in data["weights"]]
         self.genes, self.parents = trees[: len(self.weights)], trees[len(self.weights) :]
 
-    def choice_among(
-        self, trees: Sequence[Tree], present: int, gram: np.ndarray, cases: Sequence[FitnessCases]
-    ) -> Choice:
+    def _choose(self, trees: Sequence[Tree], present: int, gram: np.ndarray, cases: Sequence[FitnessCases]) -> Choice:
         """The trees to keep. It starts from the first `present`, which are genes."""
         floor = self.settings.significance / max(1, sum(batch.samples for batch in cases))
         ridge = RIDGE if cases[0].ranks_plays else VALUE_RIDGE

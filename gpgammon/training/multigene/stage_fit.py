@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from copy import copy
+from itertools import compress
 from random import Random
 from typing import NamedTuple, Self
 
@@ -15,8 +16,9 @@ from gpgammon.gp.trees.factoring import expanded
 from gpgammon.training.multigene.boundaries import Boundaries
 from gpgammon.training.multigene.gene_pool import GenePool, tidy_weights
 from gpgammon.training.multigene.limits import terminals_in
-from gpgammon.training.multigene.regression import FitnessCases, choose_few, total_gram
+from gpgammon.training.multigene.regression import FitnessCases, total_gram
 from gpgammon.training.multigene.sample import Formula, Sample
+from gpgammon.training.multigene.selection import choose_few
 from gpgammon.training.multigene.whole_numbers import scales_for, whole_weights
 
 # The share of a stage's loss that is worth giving up for smaller whole numbers.
@@ -56,9 +58,11 @@ class StageFit:
         """Drop the terms that read any other leaf, with no refitting."""
         pool = self.pool
         if not all(leaf in leaves for leaf in terminals_in([*pool.genes, self.tree])):
-            kept = [term for term in self.terms() if all(leaf in leaves for leaf in terminals_in([term[1]]))]
-            self.tree = weighted_sum(kept, pool.pset)
-            pool.start_from(self.tree)
+            is_kept = [all(leaf in leaves for leaf in terminals_in([gene])) for gene in pool.genes]
+            pool.genes, pool.weights = list(compress(pool.genes, is_kept)), list(compress(pool.weights, is_kept))
+            played = [term for term in self.terms() if all(leaf in leaves for leaf in terminals_in([term[1]]))]
+            has_own_weights = pool.limits is not None and pool.limits.settings.whole_weights
+            self.tree = weighted_sum(played, pool.pset) if has_own_weights else pool.tree()
 
     def losses(self, sample: Sample) -> np.ndarray:
         return sample.losses(sample.scores(self.pool.tree()))
