@@ -22,7 +22,6 @@ Cost = Annotated[float, Field(ge=0, le=10**6)]
 _Operator = Literal["split-stage", "merge-stages", "move-boundary", "restrict-terminals"]
 
 _PRODUCT_COST, _NOVELTY_COST, _COST_OF_A_NODE = 2, 3, 0.3
-_QUICK_COST = 2  # of one count, with no pips or rolls
 # The last of n terms saves roughly this share of the error, divided by n.
 _LAST_TERM_SAVES = 0.3
 
@@ -170,9 +169,9 @@ class FormulaLimits:
         return known[word]
 
 
-def is_quick_to_count(feature: Expression | None) -> bool:
-    """Whether a tally's condition may read it. A term needs only the change in a count; a condition needs all."""
-    return feature is None or (feature.cost <= _QUICK_COST and not feature.is_arithmetic)
+def is_plain_count(feature: Expression | None) -> bool:
+    """Whether a tally's condition may read it. A bound on a sum, or on rolls, is hard to judge at the board."""
+    return feature is None or not (feature.is_arithmetic or feature.head in ("rolls", "shots", "pointing"))
 
 
 def terminals_in(trees: Iterable[Tree]) -> list[Node]:

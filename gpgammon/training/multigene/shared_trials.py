@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import compress
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from gpgammon.gp.features.variation import neighbourly_feature
 from gpgammon.gp.trees.factoring import product_of
 from gpgammon.training.method import numpy_generator
 from gpgammon.training.multigene.feature_trials import COMPARED_BOARDS, Site, Term, Trials, terms_of
-from gpgammon.training.multigene.limits import FeatureSettings, is_quick_to_count
+from gpgammon.training.multigene.limits import FeatureSettings, is_plain_count
 from gpgammon.training.multigene.regression import RIDGE, FitnessCases
 
 _ROUNDS, _KEPT_COUNTS = 10, 400
@@ -23,6 +25,14 @@ _CREDIT = 0.05
 _MOST_ALIKE = 0.9
 # The share of its fitness that a feature loses for each unit of its price.
 _PRICE_SHARE = 0.01
+# A weight may be wanted this far past its limit at no loss, since the others can be rounded down.
+_STRETCH = 1.5
+
+
+class _Entry(NamedTuple):
+    fitness: float
+    feature: Expression
+    direction: np.ndarray  # of the part of its values that the tallies lack
 
 
 class _Stage:
@@ -52,10 +62,9 @@ class _Stage:
         if self._is_full:
             weights = np.delete(weights, lost.argmin())
         # A whole weight can be no less than 1, and no more than the limit times the others' least.
-        size = abs(weight)
-        whole = np.clip(size, weights.max(initial=0) / self._largest, max(size, 1e-30) if not len(weights) else None)
-        whole = min(whole, weights.min(initial=np.inf) * self._largest * 1.5)
-        added -= (whole - size) ** 2 * novelty
+        whole = max(abs(weight), weights.max(initial=0) / self._largest)
+        whole = min(whole, weights.min(initial=np.inf) * self._largest * _STRETCH)
+        added -= (whole - abs(weight)) ** 2 * novelty
         return max(added - (lost.min() if self._is_full else 0), _CREDIT * added, 0), new
 
 
@@ -84,26 +93,26 @@ class SharedTrials(Trials):
             parts = (values_of(each) if isinstance(each, Expression) else each for each in feature.arguments)
             return np.asarray(feature.operator.form(boards, *parts))
 
-        ranked: list[tuple[float, Expression, np.ndarray]] = []
+        ranked: list[_Entry] = []
         seen: dict[int, int] = {}  # the smallest size of each feature's values
         for _ in range(_ROUNDS):
-            for feature, _ in self.offspring(-(-candidates // _ROUNDS), [Term(each[1], alone) for each in ranked]):
+            for feature, _ in self.offspring(-(-candidates // _ROUNDS), [Term(each.feature, alone) for each in ranked]):
                 values = values_of(feature)
                 if seen.get(key := hash(values[:2].tobytes()), np.inf) > feature.size:
                     seen[key] = feature.size
                     parts = zip(self._stages, np.split(values.astype(float), self._cuts, axis=1), strict=True)
                     gains, new = zip(*(stage.judge(np.ascontiguousarray(part)) for stage, part in parts), strict=True)
                     fitness = sum(gains) / (1 + _PRICE_SHARE * self.settings.price_of(feature))
-                    if fitness > (ranked[-1][0] if len(ranked) >= count else 0):
-                        ranked = _ranked_with(ranked, (fitness, feature, np.concatenate(new)))[:count]
-        features = [*(each[1] for each in ranked), *self._for_conditions(count)]
+                    if fitness > (ranked[-1].fitness if len(ranked) >= count else 0):
+                        ranked = _ranked_with(ranked, _Entry(fitness, feature, np.concatenate(new)))[:count]
+        features = [*(each.feature for each in ranked), *self._for_conditions(count)]
         some = self._boards[:, :: 1 + self._boards.shape[1] // COMPARED_BOARDS]
         return self.in_smallest_form([Term(feature, alone) for feature in features], some)
 
     def _for_conditions(self, count: int) -> list[Expression]:
         """What marks out a stage need not tell its plays apart, so some of the plainest counts are offered unjudged."""
         parts = [part for term in self._parents for part in term.feature.children if part.operator.gives == "number"]
-        plain = [each for each in dict.fromkeys([*parts, *plainest().values()]) if is_quick_to_count(each)]
+        plain = [each for each in dict.fromkeys([*parts, *plainest().values()]) if is_plain_count(each)]
         return self.rng.sample(plain, min(count, len(plain))) if self.pool.phase == "contact" else []
 
     def _allows(self, feature: Expression) -> bool:
@@ -114,13 +123,11 @@ class SharedTrials(Trials):
         return neighbourly_feature(self.rng) if self.rng.random() < 0.5 else super()._fresh()
 
 
-def _ranked_with(
-    ranked: list[tuple[float, Expression, np.ndarray]], entry: tuple[float, Expression, np.ndarray]
-) -> list[tuple[float, Expression, np.ndarray]]:
+def _ranked_with(ranked: list[_Entry], entry: _Entry) -> list[_Entry]:
     """Of features that are alike, only the fittest stays."""
-    entry[2][:] /= np.linalg.norm(entry[2]) or 1
-    is_alike = [abs(other[2] @ entry[2]) > _MOST_ALIKE for other in ranked]
-    if any(alike and other[0] >= entry[0] for alike, other in zip(is_alike, ranked, strict=True)):
+    entry.direction[:] /= np.linalg.norm(entry.direction) or 1
+    is_alike = [abs(other.direction @ entry.direction) > _MOST_ALIKE for other in ranked]
+    if any(other.fitness >= entry.fitness for other in compress(ranked, is_alike)):
         return ranked
-    others = [other for alike, other in zip(is_alike, ranked, strict=True) if not alike]
-    return sorted([*others, entry], key=lambda each: -each[0])
+    unlike = [other for other, alike in zip(ranked, is_alike, strict=True) if not alike]
+    return sorted([*unlike, entry], key=lambda each: -each.fitness)

@@ -17,7 +17,7 @@ from gpgammon.training.method import Data
 from gpgammon.training.multigene.feature_trials import Site
 from gpgammon.training.multigene.gene_pool import GenePool
 from gpgammon.training.multigene.guidance import GuidedChooser
-from gpgammon.training.multigene.limits import StageSettings, is_quick_to_count
+from gpgammon.training.multigene.limits import StageSettings, is_plain_count
 from gpgammon.training.multigene.sample import Sample
 from gpgammon.training.multigene.stage_fit import StageFit
 from gpgammon.training.multigene.stage_generation import StageGeneration
@@ -99,11 +99,7 @@ class StagedPool:
         # A condition reads a terminal of the whole board, if the set has any, rather than one of hundreds of queries.
         leaves = [leaf for leaf in self.limits.leaves if leaf.location is None] or self.limits.leaves
         if self.limits.settings.makes_tallies:
-            leaves = [
-                leaf
-                for leaf in leaves
-                if leaf.code < len(self.pset.base.nodes) or is_quick_to_count(leaf.definition.expression)
-            ]
+            leaves = [leaf for leaf in leaves if is_plain_count(self.pset.own_expression(leaf))]
         with one_thread():
             has_boundaries = max(self.most, len(self.fits)) > 1
             chooser = GuidedChooser(

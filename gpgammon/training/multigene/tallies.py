@@ -26,7 +26,7 @@ _CHANGES = 4
 # First tries for the largest weight, as multiples of the limit. Past the limit, the small weights gain in precision.
 _SCALES = 0.55, 0.75, 1.0, 1.4, 2.0
 # Over the root of the number of decisions, this is about the share by which luck moves the gap between two tallies.
-_LUCK = 0.6
+_LUCK = 0.45
 
 
 class Tally(NamedTuple):
