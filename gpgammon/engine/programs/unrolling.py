@@ -33,6 +33,7 @@ _FORMS = SUMMED | {
     ops.ADD_AFFINE: "+a+*bxy",
     ops.ADD_PRODUCT: "+a*bc",
 }
+_UNSHIFTED = {ops.AFFINE: "*ax", ops.ADD_AFFINE: "+a*bx"}
 _ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul"}
 _REGISTERS = {"a": ops.A, "b": ops.B, "c": ops.C}
 
@@ -51,6 +52,8 @@ def unrolled(code: np.ndarray, constants: np.ndarray) -> str:
     builder, place = ir.IRBuilder(function.append_basic_block()), 0
     interpreter = ir.FunctionType(_INT, [_INT] * 3 + _POINTERS).as_pointer()
     every_row = code.tolist()
+    # Adding 0 can change only the sign of a zero, and no standard function can tell that.
+    skips_zero = all(row[ops.OP] != ops.CALL for row in every_row)
     for kind, group in groupby(every_row, _kind):
         rows = list(group)
         if kind == "queries":
@@ -61,7 +64,7 @@ def unrolled(code: np.ndarray, constants: np.ndarray) -> str:
                     scores, registers = (builder.gep(pointer, [lane]) for pointer in function.args[1:])
                     part = rows[first : first + _STRETCH]
                     needed = _read_before_written(every_row[place + first + len(part) :])
-                    _Stretch(builder, scores, registers, constants).write(part, needed)
+                    _Stretch(builder, scores, registers, constants, skips_zero).write(part, needed)
         else:
             stretch = code[place:].ctypes.data, len(rows), constants.ctypes.data
             callee = builder.inttoptr(_INT(ops.run_stretch.address), interpreter)
@@ -88,15 +91,16 @@ def _read_before_written(rows: list[list[int]]) -> set[int]:
 class _Stretch:
     """Results stay in the processor until the stretch ends."""
 
-    def __init__(self, builder: Any, scores: Any, registers: Any, constants: np.ndarray) -> None:
-        self.builder, self.registers, self.constants = builder, registers, constants
+    def __init__(self, builder: Any, scores: Any, registers: Any, constants: np.ndarray, skips_zero: bool) -> None:
+        self.builder, self.registers, self.constants, self.skips_zero = builder, registers, constants, skips_zero
         self.scores = builder.bitcast(scores, _VECTOR.as_pointer())
         self.score = builder.load(self.scores, align=8)
         self.held: dict[int, Any] = {}
 
     def write(self, rows: list[list[int]], needed_later: set[int]) -> None:
         for row in rows:
-            result = self._value(iter(_FORMS[row[ops.OP]]), row)
+            is_unshifted = self.skips_zero and row[ops.OP] in _UNSHIFTED and not self.constants[row[ops.NUMBERS] + 1]
+            result = self._value(iter((_UNSHIFTED if is_unshifted else _FORMS)[row[ops.OP]]), row)
             if row[ops.OP] in SUMMED:
                 self.score = result
             else:
