@@ -14,7 +14,7 @@ from gpgammon.engine.compiler.clock import working_seconds
 from gpgammon.engine.compiler.memory import guarded
 from gpgammon.engine.match.loop import FIRST_RESULT, HIGH_DIE, JOB_FIELDS, START_FIELDS, STREAM, Batch, play_jobs
 from gpgammon.engine.rules.board import BOARD_FIELDS
-from gpgammon.engine.scorers.scorer import JOB_GAMES, Evaluator, Scorer
+from gpgammon.engine.scorers.scorer import JOB_GAMES, STAGES, Evaluator, Scorer
 from gpgammon.engine.scorers.workspace import workspace
 
 T = TypeVar("T")
@@ -30,7 +30,7 @@ TIES = get_args(Ties)
 _CALL_GAMES = 8192
 # Waking another thread costs about as much as playing this many games.
 _GAMES_TO_SHARE = 12
-_TYPICAL_PLIES = 56
+_TYPICAL_PLIES, _FEW_STAGES = 56, 16
 _NO_STARTS = np.zeros((0, START_FIELDS), np.int32)
 
 
@@ -131,8 +131,8 @@ class Arena:
         results = Outcomes(guarded(np.zeros(total, np.int8)), guarded(np.zeros(total, np.int32)), guarded(log))
         workers = max(1, min(self.workers, total // _GAMES_TO_SHARE))
         job_games = min((scorer.job_games for scorer in seated), default=JOB_GAMES)
-        # Short games make short jobs, so more of them go into each.
-        scale = 32 if max_plies <= 8 else 1
+        # Short games make short jobs, so more of them go into each. Many stages need more to fill their queues.
+        scale = 32 if max_plies <= 8 else 2 if any(scorer.row[STAGES] > _FEW_STAGES for scorer in seated) else 1
         rules, counted = (guarded(starts), max_plies, self.ties == "random"), self.meter.games
         for jobs in _cut_into_calls(pairings, total, workers, job_games * scale, _CALL_GAMES * scale):
             scorers = guarded(np.array([scorer.choosing_row for scorer in seated], np.int64))

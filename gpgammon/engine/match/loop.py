@@ -50,7 +50,7 @@ _LENGTH, _FIRST, _SCORER, _TALLY = range(QUEUE_FIELDS)
 _FIRST_STAGE = _TALLY
 _TURNS = 4
 # More tables fill the stages' queues, and fewer stay in the processor's cache.
-_LEAST_TABLES, _TABLES_FOR_A_STAGE = 48, 8
+_LEAST_TABLES, _TABLES_FOR_A_STAGE, _SELECTOR_WAITS = 48, 10, 4
 
 OPENING = Side((1 << 13) | (1 << 8) | (1 << 6), (1 << 24) | (1 << 8), (1 << 13) | (1 << 6), 0, 167)
 
@@ -140,10 +140,13 @@ def _open_queues(batch: Batch, job: Pointer, work: Workspace) -> int:
 
 @inlined
 def _longest_queue(work: Workspace, queues: int) -> Pointer:
-    longest = length = integer(0)
+    longest = most = integer(0)
     for number in range(queues):
-        if _queue(work, number)[_LENGTH] > length:
-            longest, length = number, _queue(work, number)[_LENGTH]
+        queue = _queue(work, number)
+        # A selector reads one board for each table where a stage reads twenty, so it waits for a longer queue.
+        length = queue[_LENGTH] * (1 if number < _TURNS and queue[_FIRST_STAGE] else _SELECTOR_WAITS)
+        if length > most:
+            longest, most = number, length
     return _queue(work, longest)
 
 
