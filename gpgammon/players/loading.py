@@ -11,6 +11,7 @@ from typing import Any
 from gpgammon._util.files import as_path, plain_text, read_text, write_atomically
 from gpgammon._util.outputs import PLAYER, check_output
 from gpgammon.errors import GpgammonError, quoted, suggest
+from gpgammon.gp.features.values import Counting
 from gpgammon.gp.text.printing import player_lisp
 from gpgammon.gp.text.reading import read_stages
 from gpgammon.players.ancestry import traced_by_its_folder
@@ -19,7 +20,7 @@ from gpgammon.players.formats import from_json, to_json
 from gpgammon.players.lookahead import with_lookahead
 from gpgammon.players.outside import MAX_GNUBG_PLIES, FunctionPlayer, Gnubg, ScoreFunction
 from gpgammon.players.player import Player
-from gpgammon.players.trees import TreePlayer, from_deap, staged_player, stages_of
+from gpgammon.players.trees import TreePlayer, from_deap, pset_of, staged_player, stages_of
 
 PlayerLike = Player | str | os.PathLike[str] | ScoreFunction | Sequence[Any]
 
@@ -158,7 +159,11 @@ def _shipped_files() -> dict[str, Path]:
 
 @cache
 def _shipped(name: str) -> Player:
-    return _read(_shipped_files()[name], name)
+    player = _read(_shipped_files()[name], name)
+    for definition in pset_of(player).definitions if isinstance(player, TreePlayer) else ():
+        if isinstance(definition.python, Counting):
+            definition.python.keep_code()
+    return player
 
 
 def _built_in(name: str) -> Player | None:

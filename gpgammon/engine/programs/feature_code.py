@@ -128,7 +128,11 @@ class FeatureRoutine:
     def __init__(self, reading: Reading, key: str = "") -> None:
         self._reading = reading
         self.source = Source(partial(reading, _VECTORS), key and f"{key} {source_digest(__name__)}")
-        self._address, self._code = 0, object()
+        self._address, self._code, self._batch_key = 0, object(), ""
+
+    def keep_with_others(self, key: str) -> None:
+        """Keep its code on disk as a part of its batch, if all of that batch ask for it."""
+        self._batch_key = f"{key} {source_digest(__name__)}"
 
     @property
     def address(self) -> int:
@@ -157,7 +161,7 @@ def compile_features(routines: Iterable[object]) -> None:
         # Those that are kept go one by one, so that any tree finds them again.
         batches = [[each] for each in waiting if each.source.key] + [[each for each in waiting if not each.source.key]]
         for batch in filter(None, batches):
-            compiled = compile_sources([routine.source for routine in batch])
+            compiled = compile_sources([each.source._replace(key=each.source.key or each._batch_key) for each in batch])
             for number, routine in enumerate(batch):
                 if compiled is None:
                     routine._by_callback()

@@ -75,6 +75,10 @@ class Counting:
     def __reduce__(self) -> tuple[Any, ...]:
         return Counting, (self.expression, self.__doc__)
 
+    def keep_code(self) -> None:
+        """For a feature of a shipped player, which is always compiled along with the same others."""
+        self.routine.keep_with_others(f"{self.expression.in_full} {_digest()}")
+
     def __call__(self, player: Side, enemy: Side) -> float:
         return float(_read(self.expression, ONE_BOARD, player, enemy))
 
