@@ -8,7 +8,7 @@ from gpgammon.gp.text.printing import WIDTH
 
 _STYLE = """
 @page { size: A4; margin: 8mm }
-body { font: 8pt/1.2 Arial, "Liberation Sans", Helvetica, "DejaVu Sans Condensed", sans-serif }
+body { font: 7.5pt/1.2 Arial, "Liberation Sans", Helvetica, "DejaVu Sans Condensed", sans-serif }
 body { color: #1c1c22; background: #fff; margin: 0 }
 h1 { font-size: 12pt; margin: 0 0 1.2mm; color: #7a3b12 }
 header { display: grid; grid-template-columns: 3fr 2fr; gap: 0 6mm; margin-bottom: 1.5mm }
@@ -17,7 +17,7 @@ ol { padding-left: 4mm }
 ul { list-style: none }
 table { border-collapse: collapse; width: 100%; border-bottom: 0.25mm solid #4a3728; margin-bottom: 1.5mm }
 thead { border-bottom: 0.25mm solid #4a3728 }
-td, th { padding: 0.35mm 1mm; text-align: left }
+td, th { padding: 0.3mm 1mm; text-align: left }
 tbody tr:nth-child(even) { background: #f4eee6; print-color-adjust: exact }
 .weight { text-align: center; width: 5mm; border-left: 0.15mm solid #b9a998; font-weight: bold }
 @media screen { body { max-width: 194mm; margin: 8mm auto; padding: 0 4mm } }

@@ -16,7 +16,7 @@ STACKS = {"blots": (1, 1), "occupied points": (1, 15), "made points": (2, 15), "
 class CardReader:
     def __init__(self, text):
         _, _, stages, table, self.meanings = text.split("\n\n")
-        self.stages = re.findall(r"Stage \d: (Contact|Race)(.*)", stages)
+        self.stages = re.findall(r"Stage \d: .*?(contact|race)(.*)", stages)
         self.counts, self.weights = {}, {}
         for row in re.split(r"\n(?= +[-+.]\d* +[-+.]\d* )", table)[1:]:
             *weights, letter = row.split()[: len(self.stages) + 1]
@@ -31,7 +31,7 @@ class CardReader:
         return stage, {play: sum(weight * number(words, board_of(*play)) for weight, words in terms) for play in plays}
 
     def applies(self, phase, condition, p, e):
-        if (phase == "Race") != reference.is_race(p, e):
+        if (phase == "race") != reference.is_race(p, e):
             return False
         for letter, first, rest in re.findall(r"([A-Z]) is (-?\d+)( or more| or less| to -?\d+|)", condition):
             count = number(self.counts[letter], board_of(p, e))
@@ -127,6 +127,7 @@ SETS = {
     r"lie (\d+) pips? (above|below) (.+)": lambda b, gap, way, of: near(points(of, b), way, gap, gap),
     r"lie (above|below) (.+)": lambda b, way, of: near(points(of, b), way, 1, 24),
     r"a checker of (your|their)s": held,
+    r"their rearmost point": lambda b: set(sorted(held(b, "their"))[:1]),
     rf"(your|their) ({'|'.join(STACKS)}){WHERE}": lambda b, side, kind, where: stacks(b, side, *STACKS[kind], where),
     rf"(your|their) stacks of (\d+) or more{WHERE}": lambda b, side, n, where: stacks(b, side, int(n), 15, where),
     rf"(your|their) stacks of exactly (\d+){WHERE}": lambda b, side, n, where: stacks(b, side, int(n), int(n), where),

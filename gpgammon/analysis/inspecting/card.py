@@ -13,41 +13,45 @@ from gpgammon.gp.text.ranges import Range, merged, range_of
 from gpgammon.players.trees import TreePlayer, stages_of
 
 MOST_COUNTS, MOST_STAGES, LARGEST_WEIGHT = 20, 8, 99
-TIES = (
-    "On a tie, make each play a die at a time, rear checker first. Prefer a play that can begin with the larger die, "
-    "then the one whose first move starts further back, then its second, and so on."
-)
 _STEPS = (
-    "Before you move, take the first stage that applies. "
-    "It is a race once all your checkers have passed all theirs, and until then there is contact.",
-    "For each legal play, take that stage's counts on the board after the play, with any hit checker on the bar. "
-    "Multiply each by its weight and add. Make the play with the highest sum.",
-    TIES,
+    "Before you move, take the first stage that applies, and keep it for the whole turn. "
+    "It is a race once all your checkers have passed all theirs. Until then there is contact.",
+    "For each legal play, take the counts that have a weight in that stage, on the board after the play. "
+    "Multiply each by its weight and add. Make the play with the highest sum. "
+    "You can skip a count that no play changes.",
+    "On a tie, write each play a die at a time, from the highest starting point down. Prefer one that can be written "
+    "with the larger die first, then the highest first starting point, then the highest second, and so on.",
 )
 _NUMBERING = (
-    "Points are numbered from your side: you move down from 24 to 1, and they move up from 1 to 24. "
-    'Your bar is 25 and theirs is 0, but "points" are 1 to 24 unless a bar is named. '
-    "A checker that is off stands nowhere."
+    "Points are numbered from your side: you move down from 24 to 1, and they move up. Your bar is 25 and theirs is 0. "
+    "Where no numbers are given, look at all of 1 to 24."
 )
 # A card explains only the words that it uses.
 _MEANINGS = {
+    r", (plus|less) \D": 'The two parts of a count with "plus" or "less" are counted apart. A range, or "bar '
+    'included", belongs only to its own part. A checker may be in both, and the result may be below 0.',
     "blot": "A blot is a checker alone on its point.",
     "made point": "A made point has two or more of a side's checkers.",
     "occupied": "An occupied point has one or more.",
     "spare": "A point with a spare has three or more.",
     "stack": "A stack is a point with that many of a side's checkers.",
+    "points without": "A point without one side's checkers may hold the other's.",
+    "bar included": 'With "bar included", your bar is a point like the others: one checker on it is a blot, and two '
+    "make it. So is theirs, for their checkers.",
     "pips? (above|below)|lie (above|below)": "Above means on a higher number, and below on a lower one, "
     "whatever stands between.",
     "ahead of": "Ahead of a checker are all the points that it has still to pass.",
-    "rearmost|a checker of": "Their or your rearmost checker, or a checker of theirs or yours, may be on the bar.",
-    "pip count|pips that": "To bear off, your checker on point n needs n pips, and theirs 25 \N{MINUS SIGN} n.",
-    "pip count": "A pip count adds that up.",
+    "rearmost point": "A side's rearmost point is where its rearmost checker stands.",
+    "rearmost|a checker of": 'A rearmost checker, or "a checker of theirs" or of yours, may be on the bar.',
+    "pip count|pips that": "To bear off, your checker on point n needs n pips, and theirs needs 25\N{MINUS SIGN}n.",
+    "pip count": "A pip count adds that up, with the bar.",
     "unbroken row": "A row is of neighbouring points.",
-    "can land": "A roll can land on a point if some checker can stop there by one die, by both, or by up to four moves "
+    "can land": "A roll can land on a point if any checker can stop there by one die, by both, or by up to four moves "
     "of a double. Checkers on the bar must all enter first, and none may stop on the other side's made points. "
-    "Each double counts once, and each other roll twice.",
-    ", less (?!.*but not below)": "A count may be below 0.",
+    "Its own side's points count, and the rest of the roll need not be playable. Of the 36, 6-6 is one and 6-5 is two.",
+    "rolls, of 36": "A roll counts once, however many of a range's points it can land on.",
 }
+_UNWEIGHTED = "A count with no weight only helps to pick the stage."
 
 
 class Count(NamedTuple):
@@ -87,6 +91,7 @@ def card_of(player: TreePlayer) -> Card | None:
     ]
     sentences = "\n".join(count.words.lower() for count in counts)
     meanings = [meaning for word, meaning in _MEANINGS.items() if re.search(word, sentences)]
+    meanings += [_UNWEIGHTED] * any(not any(count.weights) for count in counts)
     return Card(player.name, list(_STEPS), headed, counts, [_NUMBERING, *meanings])
 
 
@@ -106,14 +111,16 @@ def _bounds(stage: Stage) -> list[Range] | None:
 
 
 def _when(stage: Stage, ranges: list[Range], stages: list[Stage], letters: dict[Node, str]) -> str:
-    phase = "Race" if stage.phase == "race" else "Contact"
     if not ranges:
-        return f"{phase}, otherwise" if len(in_phase(stages, stage.phase)) > 1 else phase
-    return f"{phase}, if " + " and ".join(f"{letters[each.leaf]} is {_span(each)}" for each in ranges)
+        return f"any {'other ' * (len(in_phase(stages, stage.phase)) > 1)}{stage.phase}"
+    bounds = " and ".join(f"{letters[each.leaf]} is {_span(each)}" for each in ranges)
+    return f"{'a race' if stage.phase == 'race' else 'contact'} where {bounds}"
 
 
 def _span(allowed: Range) -> str:
-    _, low, high = allowed
+    leaf, low, high = allowed
+    if (expression := leaf.definition.expression) and not expression.plain.is_arithmetic and high == 0:
+        return "0"  # a plain count is never less
     if math.isinf(high - low):
         return f"{low} or more" if math.isinf(high) else f"{high} or less"
     return str(low) if low == high else f"{low} to {high}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpgammon.analysis.inspecting.card import TIES, card_of
+from gpgammon.analysis.inspecting.card import card_of
 from gpgammon.analysis.inspecting.stage_samples import relative_spread, sample_of, spread
 from gpgammon.gp.features.words import NUMBERING, is_named_by_evolution
 from gpgammon.gp.functions import ADD, CONSTANT, SUB
@@ -35,7 +35,8 @@ _RULES = (
     "There is contact until the two sides have passed each other, and after that it is a race.",
     "For each play, count that stage's terms on the board after the play, and add them up. "
     f"Make the play with the highest sum. Where two counts are joined by {TIMES}, multiply them.",
-    TIES,
+    "On a tie, make each play a die at a time, rear checker first. Prefer a play that can begin with the larger die, "
+    "then the one whose first move starts further back, then its second, and so on.",
     "Each side numbers the points from its own home: 1 to 6 are its home board, and the bar is 25. "
     "Two checkers make a point, one alone is a blot, and any beyond the second is a spare.",
 )
