@@ -68,7 +68,7 @@ def test_a_files_feature_plays_exports_and_is_checked_when_only_a_players_featur
     source = HEAD + "primitives.feature('Builders', '(checkers me (points 6 6))')\n"
     (tmp_path / "six.py").write_text(source + "primitives.feature('Both', '(+ Builders My-Aces)', trees='both')")
     both = sets.pset_named(load_primitives("six.py")).by_name["both"]
-    assert (both.meaning, both.cost) == ("Your checkers on point 6, plus (your checkers on point 1).", 2)
+    assert (both.meaning, both.cost) == ("Your checkers on point 6, plus your checkers on point 1.", 2)
     player = load_player('(primitives "six.py") (feature Half (/ Both 2)) (contact Half) (race Half)')
     exec(formula(player, "python"), module := {})
     for own, enemy, race, score in scored(player, 20):
