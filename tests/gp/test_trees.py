@@ -1,5 +1,4 @@
 import math
-from copy import deepcopy
 from itertools import groupby
 from random import Random
 
@@ -44,7 +43,8 @@ def test_compiled_trees_equal_the_reference(seed):
 @pytest.mark.parametrize("seed", [*range(12), "gp-best", "gp-2000"])
 def test_a_tree_as_machine_code_gives_the_interpreters_scores_to_the_last_bit(seed, monkeypatch):
     monkeypatch.setattr(native, "_LEAST_INSTRUCTIONS", 1)
-    player = deepcopy(load_player(seed)) if isinstance(seed, str) else random_player(seed)
+    # A copy would share its scorers with the shipped player, which other tests may have compiled.
+    player = load_player(formula(seed, "lisp")) if isinstance(seed, str) else random_player(seed)
     boards = sample_of(load_player("gp-100"))[0].decisions.plays.boards[:1000]
     for scorer in (each for each in lowered(player) if len(each.code)):
         before, interpreted = scorer.row, score_with(scorer, boards)
