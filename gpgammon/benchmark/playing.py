@@ -18,10 +18,13 @@ from gpgammon.errors import GpgammonError
 from gpgammon.players.loading import is_built_in
 
 _SHIPPED = ["pubeval", "reference", "gp-page", "gp-100", "gp-booklet", "gp-500", "gp-best", "gp-2000", "gp-staged"]
-_SHIPPED += ["gp-discovered", "gp-6000", "td-terminals", "td-terminals:1", "td-large", "td-large:1"]
+_SHIPPED += ["gp-fast", "gp-large", "gp-discovered", "gp-6000"]
+_SHIPPED += ["td-terminals", "td-terminals:1", "td-large", "td-large:1"]
 _PEER = "Open Sage"
 # Rows that are better read against another row than against the peer.
 _BASES = {TWO_WORKERS: "reference", "gp-page": "gp-100", "gp-booklet": "gp-500", "gp-staged": "gp-6000"}
+# Those that an older checkout may lack, and the player there that they follow on from.
+_FORERUNNERS = {"gp-fast": "gp-staged", "gp-large": "gp-staged"}
 
 
 def engine_speed(turns: int, names: Sequence[str] = (), against: Path | None = None) -> Iterator[Measure]:
@@ -39,8 +42,9 @@ def engine_speed(turns: int, names: Sequence[str] = (), against: Path | None = N
         for name, own in ours.items():
             timers |= {f"{name} in {against}": partial(other, name), name: own} if other else {name: own}
         rates = {name: each for name, each in in_turns(timers, turns).items() if all(each)}
+    others = _BASES | (_FORERUNNERS if against else {})
     for name in ours:
-        usual = _BASES[name] if _BASES.get(name) in ours else _PEER
+        usual = others[name] if others.get(name) in ours else _PEER
         bases = {str(against): f"{name} in {against}"} | {each: each for each in (f"{usual} in {against}", usual)}
         label = next((label for label, row in bases.items() if row in rates and row != name), "")
         yield compared(name, rates[name], "games/s", label, rates[bases[label]] if label else ())

@@ -11,7 +11,7 @@ from typer.core import TyperCommand
 from gpgammon.cli.terminal import command_line, prepare, say
 
 _PRESETS = Path(__file__).parents[1] / "experiment/presets"
-MAIN_PRESETS = ["discover", "quick", "playbook", "genes", "paper", "knockout", "td"]
+MAIN_PRESETS = ["discover", "quick", "card", "playbook", "genes", "paper", "knockout", "td"]
 
 Config = Annotated[
     str, typer.Argument(metavar="[PRESET | CONFIG.toml]", help="A config, or a preset: evolve --help lists them.")

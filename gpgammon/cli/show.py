@@ -14,16 +14,18 @@ from gpgammon.cli.terminal import prepare, say, say_formula, say_table
 if TYPE_CHECKING:
     from gpgammon.players.player import Player
 
-# The players that a newcomer wants, and those that are neither a tree nor a network.
+# The players that a newcomer wants, and those of which their size says too little.
 _FIRST = {
     "gp-discovered": "from the rules alone",
-    "gp-page": "a playbook on one page",
-    "gp-staged": "the strongest tree",
+    "gp-card": "a card to play from",
+    "gp-large": "the strongest tree",
+    "gp-fast": "strong and quick",
     "gp-paper": "the paper's method",
     "td-large": "the strongest network",
     "pubeval": "the usual yardstick",
 }
 _UNUSUAL = {
+    "gp-page": "a playbook on one page",
     "gp-chances": "formulas for the chances",
     "gp-count": "a race count for the cube",
     "random": "any legal play",

@@ -145,7 +145,8 @@ def test_each_shipped_player_is_the_champion_of_a_recorded_run():
     kinds = "champion.json", "front/*.json"
     recorded = {path.read_bytes() for kind in kinds for path in (ROOT / "runs/reference").rglob(kind)}
     taught = dict.fromkeys(("100", "500", "2000", "6000", "page", "booklet", "chances"), "td-terminals")
-    taught |= {"staged": "td-large", "distilled": "gnubg", "count": "gnubg"}
+    taught |= dict.fromkeys(("staged", "card", "fast", "large"), "td-large")
+    taught |= {"distilled": "gnubg", "count": "gnubg"}
     for path in (ROOT / "gpgammon/players/shipped").glob("*.json"):
         assert path.read_bytes() in recorded, path.name
         label = json.loads(path.read_text())["learned_from"]
