@@ -16,8 +16,8 @@ from gpgammon.players.loading import CHAMPION_FILE, built_in_names, is_built_in,
 from gpgammon.players.player import Player
 from gpgammon.players.strengths import YARDSTICK, Strength, strength_of
 
-# The opponent, the judge and the player that the Read view opens on, until the person chooses another.
-USUAL_PLAYER = "gp-page"
+# The opponent and the judge, and the player that the Read view opens on, until the person chooses another.
+USUAL_PLAYER, FIRST_READ = "gp-page", "gp-card"
 MAX_DEPTH, MAX_FOLDERS = 6, 5000
 LOOKING_AHEAD = ("td-large:1", "td-terminals:1", "td-terminals:2")
 _IN_NO_FILE_NAME = re.compile("[\0\ud800-\udc7f\udd00-\udfff]")

@@ -20,7 +20,7 @@ from gpgammon.errors import GpgammonError
 from gpgammon.exports.playbook import playbook_html
 from gpgammon.web import guards, judging, playing, reading, records, turns, watching
 from gpgammon.web.jobs import Jobs
-from gpgammon.web.library import USUAL_PLAYER, Library
+from gpgammon.web.library import FIRST_READ, USUAL_PLAYER, Library
 
 HOST = "127.0.0.1"
 MAX_MATCH = 10**7
@@ -84,7 +84,7 @@ def make_app(folder: Path) -> Flask:
 
     @app.get("/playbook")
     def printable_playbook() -> Response:
-        page = playbook_html(library.player(request.args.get("name", USUAL_PLAYER)))
+        page = playbook_html(library.player(request.args.get("name", FIRST_READ)))
         return Response(page.encode(errors="replace"), headers={"Content-Security-Policy": guards.STAND_ALONE_POLICY})
 
     @app.post("/api/open")
@@ -127,7 +127,7 @@ def _routes(library: Library, jobs: Jobs) -> dict[str, tuple[type[Schema], Calla
         return jobs.start(lambda job: play_match(*players, ask.games, 0, job.arena(ask.games)))
 
     return {
-        "players": (Schema, lambda _: {"groups": library.players(), "usual": USUAL_PLAYER}),
+        "players": (Schema, lambda _: {"groups": library.players(), "usual": USUAL_PLAYER, "read": FIRST_READ}),
         "player": (_Named, lambda ask: reading.summary(library, ask.name)),
         "job": (_JobNumber, lambda ask: jobs[ask.job].status()),
         "cancel": (_JobNumber, lambda ask: jobs[ask.job].cancel()),

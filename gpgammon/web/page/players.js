@@ -20,9 +20,9 @@ function groupWithStrengths([heading, players]) {
 
 // Fills the lists. It gives a function from a name to itself if it is listed, and otherwise to the default player.
 export async function listPlayers(...selects) {
-  const { groups, usual } = await ask("players");
+  const { groups, ...defaults } = await ask("players");
   const filled = groups.filter(([, players]) => players.length);
   for (const select of selects) select.replaceChildren(...filled.map("strengths" in select.dataset ? groupWithStrengths : plainGroup));
   const names = groups.flatMap(([, players]) => players.map((each) => each.name));
-  return (name) => (names.includes(name) ? name : usual);
+  return (name, role = "usual") => (names.includes(name) ? name : defaults[role]);
 }

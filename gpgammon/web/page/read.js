@@ -21,7 +21,7 @@ const isFeature = (name) => player.features.some((feature) => feature.name === n
 
 export async function openRead() {
   const wanted = player?.name ?? remembered("read");
-  const name = (await listPlayers(byId("reader")))(wanted);
+  const name = (await listPlayers(byId("reader")))(wanted, "read");
   byId("reader").value = name;
   // A run may have found another champion since it was read.
   const isFresh = player?.name === name && player.changed === (await ask("player", { name }).catch(() => null))?.changed;
