@@ -72,11 +72,15 @@ def machine_code(write_module: Callable[[], str], entry: str, place: Place | Non
         with event.trigger_event("numba:compiler_lock"):
             triple, processor, features = _target()
             text = "" if kept else write_module()
+        # llvmlite's own allocator puts code beside its constants, so it need not load the address of each.
+        model = {"codemodel": "small", "reloc": "pic"} if triple.startswith("x86_64") and "linux" in triple else {}
         with global_compiler_lock:
-            machine = llvm.Target.from_triple(triple).create_target_machine(processor, features, opt=1, jit=True)
+            machine = llvm.Target.from_triple(triple).create_target_machine(
+                processor, features, opt=1, jit=True, **model
+            )
             module = llvm.parse_assembly(text)
             module.verify()  # LLVM would end the process on an unsound module.
-            engine = llvm.create_mcjit_compiler(module, machine)
+            engine = llvm.create_mcjit_compiler(module, machine, use_lmm=True if model else None)
             if place:
                 engine.set_object_cache(lambda _module, code: store(*place, code), lambda _module: kept)
             engine.finalize_object()
