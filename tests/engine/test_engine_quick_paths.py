@@ -61,7 +61,7 @@ def test_built_in_terminals_equal_their_python_alone_and_together(name):
     for definition, values in zip(routines, alone, strict=True):
         # A table holds float32.
         assert values == pytest.approx(in_python(definition.python, boards), rel=1e-6, abs=1e-6), definition.name
-    assert TerminalGroup(tuple(addresses)).is_traceable
+    assert all(address in TRACEABLE for address in addresses)
     assert (read_together(addresses, boards) == alone).all()
 
 

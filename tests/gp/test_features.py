@@ -20,6 +20,7 @@ from gpgammon.engine import compile_features, legal_plays, terminal_columns
 from gpgammon.engine.compiler import numba_internals
 from gpgammon.engine.compiler.lanes import LANES, SPAN
 from gpgammon.engine.programs.terminal_groups import GAMES_TO_REPAY, TerminalGroup
+from gpgammon.engine.programs.traced_terminals import TRACEABLE
 from gpgammon.engine.rules.plays import CAPACITY
 from gpgammon.gp.features.expression import MAX_LEVELS, MAX_SIZE
 from gpgammon.gp.features.feature import definition_of
@@ -115,7 +116,7 @@ def test_values_on_arrays_compiled_alone_and_compiled_in_a_group(seed):
     group, planes = TerminalGroup(tuple(addresses.tolist())), np.zeros((10, CAPACITY), np.int32)
     group.expect(GAMES_TO_REPAY)
     assert group.address
-    assert group.is_traceable
+    assert all(address in TRACEABLE for address in group.addresses)
     planes[:, :LANES], rows = BOARDS.T, np.zeros((len(routines), SPAN))
     ctypes.CFUNCTYPE(*[ctypes.c_int64] * 4)(group.address)(rows.ctypes.data, planes.ctypes.data, LANES)
     check(seed, player, rows[:, :LANES])

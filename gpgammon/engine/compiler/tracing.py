@@ -11,7 +11,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 from llvmlite import ir
 
@@ -21,17 +21,25 @@ WIDTH = 16 if has_feature("avx512f") else 8
 INTS, FLOATS = ir.VectorType(ir.IntType(32), WIDTH), ir.VectorType(ir.DoubleType(), WIDTH)
 LEAST, MOST = -(2**31), 2**31 - 1
 
+_MASK_BITS, _NEVER_ZERO = 26, ir.IntType(1)(1)
 _BYTES = ir.VectorType(ir.IntType(8), 4 * WIDTH)
 _TYPE_NAMES = {INTS: f"v{WIDTH}i32", FLOATS: f"v{WIDTH}f64", _BYTES: f"v{4 * WIDTH}i8"}
 _ARITHMETIC = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
 
 
 class Tracer:
-    """Writes each distinct instruction once. It `fuses` a product and a sum if asked to, or if the processor can."""
+    """Writes each distinct instruction once.
 
-    def __init__(self, builder: Any, fuses: bool = False) -> None:
-        self.builder, self.fuses = builder, fuses or has_feature("fma")
+    Code to "run" may hold this process's addresses, and code to "keep" on disk may not. Both suit this processor, but
+    code to "count" is as for AVX2 on any.
+    """
+
+    def __init__(self, builder: Any, purpose: Literal["run", "keep", "count"]) -> None:
+        self.builder, self.purpose = builder, purpose
         self._written: dict[tuple[Any, ...], Any] = {}
+
+    def has(self, feature: str) -> bool:
+        return feature == "fma" if self.purpose == "count" else has_feature(feature)
 
     def emit(self, instruction: str, *operands: Any) -> Any:
         """An instruction by the name of its builder's method, or a call of one of LLVM's own functions."""
@@ -109,6 +117,10 @@ class Traced:
         vectors = (self.tracer.lift(other).vector for other in others)
         return Traced(self.tracer, self.tracer.emit(instruction, self.vector, *vectors), low, high)
 
+    def within(self, low: int, high: int) -> "Traced":
+        """The same number, which the caller knows to lie in a narrower range."""
+        return Traced(self.tracer, self.vector, low, high)
+
     def as_float(self) -> "Traced":
         if self.low == self.high and not self.is_float:
             return self.tracer.lift(float(self.low))
@@ -129,6 +141,8 @@ class Traced:
 
     def bit_count(self) -> "Traced":
         emit, most = self.tracer.emit, self._mask().high.bit_length()
+        if self.tracer.has("avx512vpopcntdq"):
+            return self.after("llvm.ctpop", 0, most)
         by_byte = emit("bitcast", emit("llvm.ctpop", emit("bitcast", self.vector, _BYTES)), INTS)
         if most <= 8:
             return Traced(self.tracer, by_byte, 0, most)
@@ -136,10 +150,19 @@ class Traced:
 
     def highest_bit(self) -> "Traced":
         """From the exponent of a float32. The bit below the highest is cleared, so that rounding cannot carry."""
+        if self.tracer.has("avx512cd"):
+            zeros = self.tracer.emit("llvm.ctlz", (self._mask() | 1).vector, _NEVER_ZERO)
+            return Traced(self.tracer, zeros, 0, 31).after("xor", 0, (self.high | 1).bit_length() - 1, 31)
         safe = (self if self._mask().high < 2**24 else self & ~(self >> 1)) | 1
         single = self.tracer.emit("sitofp", safe.vector, ir.VectorType(ir.FloatType(), WIDTH))
         exponent = Traced(self.tracer, self.tracer.emit("bitcast", single, INTS), 0, MOST) >> 23
         return exponent.after("sub", 0, (self.high | 1).bit_length() - 1, 127)
+
+    def mirrored(self) -> "Traced":
+        """A mask of points in the other side's numbering."""
+        if self._mask().high >> _MASK_BITS:
+            raise TypeError("only a mask of points can be mirrored")
+        return self.after("llvm.bitreverse", LEAST, MOST).after("lshr", 0, (1 << _MASK_BITS) - 1, 32 - _MASK_BITS)
 
     def _converted(self, instruction: str, kind: Any, low: float, high: float) -> "Traced":
         return Traced(self.tracer, self.tracer.emit(instruction, self.vector, kind), low, high)
@@ -179,7 +202,7 @@ class Traced:
     def _quotient(self, other: "Traced") -> "Traced":
         is_safe = other.low > 0 or other.high < 0
         low, high = self._range_of(operator.truediv, other) if is_safe else (-math.inf, math.inf)
-        if self.is_float or other.is_float or not 0 < other.low == other.high or not self.tracer.fuses:
+        if self.is_float or other.is_float or not 0 < other.low == other.high or not self.tracer.has("fma"):
             return self.as_float().after("fdiv", low, high, other.as_float())
         # A reciprocal in two parts gives the quotient to 105 bits, and no quotient of 32-bit numbers is that near to
         # a tie in rounding. So this equals the division, which takes several times as long.

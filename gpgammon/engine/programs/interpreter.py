@@ -2,7 +2,7 @@
 
 from gpgammon.engine.compiler.jit import inlined, routine
 from gpgammon.engine.compiler.lanes import LANES, Lanes, by_count, by_few, greater, load, same, save, where
-from gpgammon.engine.compiler.machine import FLOAT64S, INT, INT32S, Pointer, call, float64_at, int64_at, integer, skip
+from gpgammon.engine.compiler.machine import FLOAT64S, INT, Pointer, call, float64_at, int64_at, integer, skip
 from gpgammon.engine.rules.board import SIDE_CELLS, SIDE_FIELDS
 from gpgammon.engine.rules.plays import CAPACITY, pad
 from gpgammon.engine.scorers.scorer import CODE, CONSTANTS, EVALUATE, LENGTH
@@ -121,13 +121,6 @@ def _interpret(
         else:
             save(out, _query(op, instruction[OPERAND], given, boards))
     save(scores, score)
-
-
-@routine(INT(INT, INT, INT, INT32S, FLOAT64S, FLOAT64S))
-def run_stretch(code: int, length: int, numbers: int, boards: Pointer, scores: Pointer, registers: Pointer) -> int:
-    """Some of a program's instructions on one block, for native code that leaves them to the interpreter."""
-    _interpret(int64_at(code), length, float64_at(numbers), boards, scores, registers)
-    return 0
 
 
 @routine(EVALUATE)

@@ -1,4 +1,4 @@
-"""The terminals that one tree or network reads, as a single function, once they are used enough to repay making it."""
+"""Several terminals as a single function, once they are used enough to repay making it."""
 
 from functools import lru_cache
 
@@ -6,6 +6,7 @@ from llvmlite import ir
 
 from gpgammon.engine.compiler.lanes import SPAN
 from gpgammon.engine.compiler.numba_internals import MachineCode, machine_code
+from gpgammon.engine.compiler.tracing import Tracer
 from gpgammon.engine.programs.traced_terminals import SIGNATURE, TRACEABLE, terminal_function, write_loop
 
 # Making a program's machine code takes about as long as it saves in this many games, whatever its length.
@@ -21,7 +22,7 @@ class TerminalGroup:
     def __init__(self, addresses: tuple[int, ...]) -> None:
         # Holding these keeps their code, and so their addresses, for as long as the group can be found by them.
         self._traceable = {address: TRACEABLE[address] for address in addresses if address in TRACEABLE}
-        self.addresses, self.is_traceable = addresses, self._traceable.keys() == set(addresses)
+        self.addresses = addresses
         self._games, self._has_failed = 0, False
         self._code: list[MachineCode] = []  # two threads may both make it, and both are then in use
 
@@ -47,7 +48,7 @@ class TerminalGroup:
                 else:
                     callee = builder.inttoptr(_INT(address), SIGNATURE.as_pointer())
                     builder.call(callee, [builder.gep(out, [_INT(row * SPAN)]), boards, lanes])
-            write_loop(builder, traced, out, boards, lanes)
+            write_loop(Tracer(builder, "run"), traced, out, boards, lanes)
         return str(module)
 
 

@@ -1,26 +1,18 @@
-"""A program's queries in one loop of vector code, where they share the work of reading the board."""
+"""A program's queries as vector code, where they share the work of reading the board."""
 
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 
-from gpgammon.engine.compiler.lanes import LANES
 from gpgammon.engine.compiler.tracing import LEAST, MOST, Traced
 from gpgammon.engine.programs import interpreter as ops
-from gpgammon.engine.programs.traced_terminals import Source, look_up, write_loop
+from gpgammon.engine.programs.traced_terminals import Source, look_up
 from gpgammon.engine.rules.board import COUNTS, SIDE_CELLS, Side, checkers
 
 
-def write_queries(builder: Any, rows: list[list[int]], constants: np.ndarray, boards: Any, registers: Any) -> None:
-    """Fill in the registers of these instructions for one block of plays."""
-    sources = {row[ops.TARGET] * LANES: _query(row, constants) for row in rows}
-    write_loop(builder, sources, registers, boards, ir.IntType(64)(LANES))
-
-
-def _query(row: list[int], constants: np.ndarray) -> Source:
+def query_source(row: list[int], constants: np.ndarray) -> Source:
     seat, point = divmod(row[ops.OPERAND], SIDE_CELLS)
-    table, name = constants[row[ops.NUMBERS] :][:COUNTS], f"query_{row[ops.TARGET]}"
+    table, name = constants[row[ops.NUMBERS] :][:COUNTS], f"query_{row[ops.NUMBERS]}"
 
     def by_few(*sides: Any) -> Traced:
         side, (none, one, more) = sides[seat], table[:3].tolist()

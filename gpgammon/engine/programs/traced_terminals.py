@@ -23,13 +23,12 @@ from gpgammon.engine.compiler.numba_internals import MachineCode, cgutils, machi
 from gpgammon.engine.compiler.tracing import FLOATS, INTS, LEAST, MOST, WIDTH, Traced, Tracer
 from gpgammon.engine.programs.freezing import names_in
 from gpgammon.engine.rules import bits, board, features
-from gpgammon.engine.rules.board import BAR, CHECKERS, SIDE_CELLS, SIDE_FIELDS, Side
+from gpgammon.engine.rules.board import ALL_CELLS, BAR, CHECKERS, SIDE_FIELDS, Side
 from gpgammon.engine.rules.plays import CAPACITY
 
 _INDEX = ir.IntType(64)
 SIGNATURE = ir.FunctionType(_INDEX, [ir.DoubleType().as_pointer(), ir.IntType(32).as_pointer(), _INDEX])
-_ALL_CELLS = (1 << SIDE_CELLS) - 1
-_FIELD_LIMITS = (*[_ALL_CELLS] * 4, CHECKERS * BAR)
+_FIELD_LIMITS = (*[ALL_CELLS] * 4, CHECKERS * BAR)
 _EVERY_FOURTH = 0x1111111
 
 
@@ -44,6 +43,7 @@ class Traceable(Protocol):
 
 # By the address of each one's loop. An entry goes when its code is freed, so an address is never taken for an old one.
 TRACEABLE: WeakValueDictionary[int, Traceable] = WeakValueDictionary()
+_tables: dict[object, np.ndarray] = {}
 
 
 @contextmanager
@@ -64,31 +64,50 @@ def compile_sources(sources: Sequence[Source]) -> tuple[MachineCode, list[int]] 
         module = ir.Module()
         for name, source in zip(names, sources, strict=True):
             with terminal_function(module, name) as (builder, arguments):
-                write_loop(builder, {0: source}, *arguments)
+                write_loop(Tracer(builder, "keep"), {0: source}, *arguments)
         return str(module)
 
     code = machine_code(write_module, names[0], (__name__, "terminal", " ".join(keys)) if all(keys) else None)
     return (code, list(map(code.owner.get_function_address, names))) if code else None
 
 
-def write_loop(
-    builder: Any, sources: dict[int, Source], out: Any, boards: Any, lanes: Any, fuses: bool = False
-) -> None:
-    """out[offset + lane] = the terminal's value after that play, for each offset and terminal in `sources`."""
+class Vector(NamedTuple):
+    """The plays that one round of a loop works on."""
+
+    tracer: Tracer
+    lane: Any
+    sides: tuple[Side, Side]
+
+    def place(self, pointer: Any, offset: int = 0) -> Any:
+        """Where these plays' floats lie, in a row that begins `offset` past the pointer."""
+        return _place(self.tracer.builder, pointer, self.lane, offset, FLOATS)
+
+    def value(self, source: Source) -> Any:
+        return self.tracer.lift(for_tracing(source.function, source.key)(*self.sides)).as_float().vector
+
+
+def _place(builder: Any, pointer: Any, lane: Any, offset: int, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [builder.add(lane, _INDEX(offset))]), kind.as_pointer())
+
+
+@contextmanager
+def each_vector(tracer: Tracer, boards: Any, lanes: Any) -> Iterator[Vector]:
+    """Write a loop over the first `lanes` plays, or the few more that fill its last vector."""
+    builder = tracer.builder
     with cgutils.for_range_slice(builder, _INDEX(0), lanes, _INDEX(WIDTH)) as (lane, _):
-
-        def place(pointer: Any, offset: int, kind: Any) -> Any:
-            return builder.bitcast(builder.gep(pointer, [builder.add(lane, _INDEX(offset))]), kind.as_pointer())
-
-        tracer = Tracer(builder, fuses)
-        fields = [
-            Traced(tracer, builder.load(place(boards, field * CAPACITY, INTS), align=4), 0, limit)
+        fields: Any = [
+            Traced(tracer, builder.load(_place(builder, boards, lane, field * CAPACITY, INTS), align=4), 0, limit)
             for field, limit in enumerate(2 * _FIELD_LIMITS)
         ]
-        sides: list[Any] = [fields[:SIDE_FIELDS], fields[SIDE_FIELDS:]]
+        yield Vector(tracer, lane, (Side(*fields[:SIDE_FIELDS]), Side(*fields[SIDE_FIELDS:])))
+
+
+def write_loop(tracer: Tracer, sources: dict[int, Source], out: Any, boards: Any, lanes: Any) -> None:
+    """out[offset + lane] = the terminal's value after that play, for each offset and terminal in `sources`."""
+    with each_vector(tracer, boards, lanes) as plays:
         for offset, source in sources.items():
-            value = for_tracing(source.function, source.key)(Side(*sides[0]), Side(*sides[1]))
-            builder.store(tracer.lift(value).as_float().vector, place(out, offset, FLOATS), align=8)
+            value = plays.value(source)
+            tracer.builder.store(value, plays.place(out, offset), align=8)
 
 
 def for_tracing(value: Any, key: str = "", copies: dict[Any, Any] | None = None) -> Any:
@@ -128,27 +147,27 @@ def _square_root(number: Traced) -> Traced:
 
 
 def _tabulated(function: Any, name: str, mask: Traced) -> Traced:
-    return look_up(remembered(__name__, name, function.table), name, mask)
+    """With a copy of the table in each stage's code, the copies would crowd each other out of the processor's cache."""
+    if function not in _tables:
+        _tables.setdefault(function, remembered(__name__, name, function.table))
+    return look_up(_tables[function], name, mask, is_lasting=True)
 
 
-def look_up(table: np.ndarray, name: str, mask: Traced) -> Traced:
-    """`table[mask]`, for floats whose number is a power of two. The module gets one copy of them, under this name."""
+def look_up(table: np.ndarray, name: str, mask: Traced, is_lasting: bool = False) -> Traced:
+    """`table[mask]`, for floats whose number is a power of two. If the module needs a copy, it gets this name."""
     builder, entry = mask.tracer.builder, ir.FloatType() if table.itemsize == 4 else ir.DoubleType()
-    if name not in builder.module.globals:
-        data = ir.ArrayType(ir.IntType(8), table.nbytes)(bytearray(table.tobytes()))
-        cgutils.global_constant(builder.module, name, data).align = table.itemsize
-    entries = builder.bitcast(builder.module.globals[name], entry.as_pointer())
+    if is_lasting and mask.tracer.purpose == "run":
+        entries = builder.inttoptr(_INDEX(table.ctypes.data), entry.as_pointer())
+    else:
+        if name not in builder.module.globals:
+            data = ir.ArrayType(ir.IntType(8), table.nbytes)(bytearray(table.tobytes()))
+            cgutils.global_constant(builder.module, name, data).align = table.itemsize
+        entries = builder.bitcast(builder.module.globals[name], entry.as_pointer())
     indices, values = (mask & len(table) - 1).vector, ir.VectorType(entry, WIDTH)(ir.Undefined)
     for lane in map(ir.IntType(32), range(WIDTH)):
         index = builder.zext(builder.extract_element(indices, lane), _INDEX)
         values = builder.insert_element(values, builder.load(builder.gep(entries, [index])), lane)
     return Traced(mask.tracer, builder.fpext(values, FLOATS), float(table.min()), float(table.max()))
-
-
-def _mirror(mask: Traced) -> Traced:
-    if not 0 <= mask.low <= mask.high <= _ALL_CELLS:
-        raise TypeError("only a mask of points can be mirrored")
-    return mask.after("llvm.bitreverse", LEAST, MOST).after("lshr", 0, _ALL_CELLS, 32 - SIDE_CELLS)
 
 
 def _digits(side: Side, first: int) -> Any:
@@ -197,7 +216,7 @@ _REPLACEMENTS: dict[Any, Callable[..., Any]] = {
     int: Traced.as_int,
     float: Traced.as_float,
     bits.highest: Traced.highest_bit,
-    bits.mirror: _mirror,
+    bits.mirror: Traced.mirrored,
     board.checkers: _checkers,
     features.checkers_on: _checkers_on,
     features.pips_on: _pips_on,

@@ -1,23 +1,23 @@
-"""A program's arithmetic written out for LLVM. Its other instructions are left to the interpreter."""
+"""A program written out for LLVM as one loop over plays, in which terminals share their work."""
 
-from collections.abc import Iterator
-from itertools import groupby
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 
-from gpgammon.engine.compiler.lanes import LANES
+from gpgammon.engine.compiler.lanes import SPAN
 from gpgammon.engine.compiler.numba_internals import cgutils
+from gpgammon.engine.compiler.tracing import FLOATS, WIDTH, Tracer
 from gpgammon.engine.programs import interpreter as ops
-from gpgammon.engine.programs.traced_queries import write_queries
+from gpgammon.engine.programs.traced_queries import query_source
+from gpgammon.engine.programs.traced_terminals import Source, Vector, each_vector
 
-ENTRY = "score_block"
-QUERIES = ops.QUERY, ops.SHORT_QUERY
+ENTRY = "score_plays"
 
 # Each operation in prefix form: a, b and c are its registers, x and y its numbers, and s is the score.
-SUMMED = {ops.ACCUMULATE: "+s*xa", ops.ACCUMULATE_PRODUCT: "+s*x*ab", ops.ACCUMULATE_TRIPLE: "+s*x*a*bc"}
-_FORMS = SUMMED | {
+_SUMMED = {ops.ACCUMULATE: "+s*xa", ops.ACCUMULATE_PRODUCT: "+s*x*ab", ops.ACCUMULATE_TRIPLE: "+s*x*a*bc"}
+_FORMS = _SUMMED | {
     ops.CONSTANT: "x",
     ops.ADD: "+ab",
     ops.SUB: "-ab",
@@ -37,95 +37,80 @@ _UNSHIFTED = {ops.AFFINE: "*ax", ops.ADD_AFFINE: "+a*bx"}
 _ARITHMETIC = {"+": "fadd", "-": "fsub", "*": "fmul"}
 _REGISTERS = {"a": ops.A, "b": ops.B, "c": ops.C}
 
-# The instructions of one loop, and its lanes. Fewer lanes load each constant too often, and more do not fit.
-_STRETCH, _WIDTH = 48, 8
-_INT = ir.IntType(64)
-_POINTERS = [kind.as_pointer() for kind in (ir.IntType(32), ir.DoubleType(), ir.DoubleType())]
-_VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
+_INT, _NUMBERS = ir.IntType(64), ir.DoubleType().as_pointer()
+_SIGNATURE = ir.FunctionType(_INT, [ir.IntType(32).as_pointer(), _NUMBERS, _NUMBERS, _INT])
+_USERS_FUNCTION = ir.FunctionType(_INT, [_INT, *[_NUMBERS] * 4, _INT])
 
 
-def unrolled(code: np.ndarray, constants: np.ndarray) -> str:
-    """A module whose ENTRY(boards, scores, registers) does one block. It holds the addresses of both arrays."""
-    module = ir.Module()
-    function = ir.Function(module, ir.FunctionType(_INT, _POINTERS), ENTRY)
+def unrolled(code: np.ndarray, constants: np.ndarray, traced: Mapping[int, Source], others: Sequence[int]) -> str:
+    """A module with ENTRY(boards, scores, values, plays). The caller leaves a row of SPAN values for each of `others`.
+
+    Terminals are known by their addresses.
+    """
+    module, rows = ir.Module(), code.tolist()
+    function = ir.Function(module, _SIGNATURE, ENTRY)
     function.attributes.add("nounwind")
-    builder, place = ir.IRBuilder(function.append_basic_block()), 0
-    interpreter = ir.FunctionType(_INT, [_INT] * 3 + _POINTERS).as_pointer()
-    every_row = code.tolist()
-    # Adding 0 can change only the sign of a zero, and no standard function can tell that.
-    skips_zero = all(row[ops.OP] != ops.CALL for row in every_row)
-    for kind, group in groupby(every_row, _kind):
-        rows = list(group)
-        if kind == "queries":
-            write_queries(builder, rows, constants, function.args[0], function.args[2])
-        elif kind == "arithmetic":
-            for first in range(0, len(rows), _STRETCH):
-                with cgutils.for_range_slice(builder, _INT(0), _INT(LANES), _INT(_WIDTH)) as (lane, _):
-                    scores, registers = (builder.gep(pointer, [lane]) for pointer in function.args[1:])
-                    part = rows[first : first + _STRETCH]
-                    needed = _read_before_written(every_row[place + first + len(part) :])
-                    _Stretch(builder, scores, registers, constants, skips_zero).write(part, needed)
-        else:
-            stretch = code[place:].ctypes.data, len(rows), constants.ctypes.data
-            callee = builder.inttoptr(_INT(ops.run_stretch.address), interpreter)
-            builder.call(callee, [*map(_INT, stretch), *function.args])
-        place += len(rows)
+    builder, (boards, scores, values, lanes) = ir.IRBuilder(function.append_basic_block()), function.args
+    with each_vector(Tracer(builder, "run"), boards, lanes) as plays:
+        # Terminals that are read first, and not where they are needed, leave AVX2's few registers freer.
+        terminals = {address: plays.value(source) for address, source in traced.items()}
+        for row, address in enumerate(others):
+            terminals[address] = builder.load(plays.place(values, row * SPAN), align=8)
+        # Adding 0 can change only the sign of a zero, and no standard function can tell that.
+        writer = _Writer(plays, terminals, constants, skips_zero=all(row[ops.OP] != ops.CALL for row in rows))
+        builder.store(writer.score(rows, builder.load(plays.place(scores), align=8)), plays.place(scores), align=8)
     builder.ret(_INT(0))
     return str(module)
 
 
-def _kind(row: list[int]) -> str:
-    return "arithmetic" if row[ops.OP] in _FORMS else "queries" if row[ops.OP] in QUERIES else "interpreted"
+class _Writer:
+    def __init__(self, plays: Vector, terminals: Mapping[int, Any], constants: np.ndarray, skips_zero: bool) -> None:
+        self._plays, self._terminals, self._constants, self._skips_zero = plays, terminals, constants, skips_zero
+        self._builder = plays.tracer.builder
+        self._registers: dict[int, Any] = {}
 
-
-def _read_before_written(rows: list[list[int]]) -> set[int]:
-    """The registers whose present values these instructions need."""
-    needed: set[int] = set()
-    for row in reversed(rows):
-        if row[ops.OP] not in SUMMED:
-            needed.discard(row[ops.TARGET])
-        needed.update(row[ops.A : ops.C + 1])
-    return needed
-
-
-class _Stretch:
-    """Results stay in the processor until the stretch ends."""
-
-    def __init__(self, builder: Any, scores: Any, registers: Any, constants: np.ndarray, skips_zero: bool) -> None:
-        self.builder, self.registers, self.constants, self.skips_zero = builder, registers, constants, skips_zero
-        self.scores = builder.bitcast(scores, _VECTOR.as_pointer())
-        self.score = builder.load(self.scores, align=8)
-        self.held: dict[int, Any] = {}
-
-    def write(self, rows: list[list[int]], needed_later: set[int]) -> None:
+    def score(self, rows: list[list[int]], score: Any) -> Any:
         for row in rows:
-            is_unshifted = self.skips_zero and row[ops.OP] in _UNSHIFTED and not self.constants[row[ops.NUMBERS] + 1]
-            result = self._value(iter((_UNSHIFTED if is_unshifted else _FORMS)[row[ops.OP]]), row)
-            if row[ops.OP] in SUMMED:
-                self.score = result
+            if row[ops.OP] in _SUMMED:
+                score = self._result(row, score)
             else:
-                self.held[row[ops.TARGET]] = result
-        for register in sorted(needed_later & self.held.keys()):
-            self.builder.store(self.held[register], self._place(register), align=8)
-        self.builder.store(self.score, self.scores, align=8)
+                self._registers[row[ops.TARGET]] = self._result(row, score)
+        return score
 
-    def _value(self, symbols: Iterator[str], row: list[int]) -> Any:
-        builder, symbol = self.builder, next(symbols)
+    def _result(self, row: list[int], score: Any) -> Any:
+        op = row[ops.OP]
+        if op == ops.TERMINAL:
+            return self._terminals[row[ops.OPERAND]]
+        if op in (ops.QUERY, ops.SHORT_QUERY):
+            return self._plays.value(query_source(row, self._constants))
+        if op == ops.CALL:
+            return self._called(row)
+        is_unshifted = self._skips_zero and op in _UNSHIFTED and not self._constants[row[ops.NUMBERS] + 1]
+        return self._value(iter((_UNSHIFTED if is_unshifted else _FORMS)[op]), row, score)
+
+    def _called(self, row: list[int]) -> Any:
+        builder = self._builder
+        out, *arguments = (cgutils.alloca_once(builder, FLOATS) for _ in range(4))
+        for place, register in zip(arguments, row[ops.A : ops.C + 1], strict=True):
+            builder.store(self._registers.get(register, FLOATS(None)), place)
+        callee = builder.inttoptr(_INT(row[ops.OPERAND]), _USERS_FUNCTION.as_pointer())
+        pointers = (builder.bitcast(place, _NUMBERS) for place in (out, *arguments))
+        builder.call(callee, [_INT(ops.CALL), *pointers, _INT(WIDTH)])
+        return builder.load(out)
+
+    def _value(self, symbols: Iterator[str], row: list[int], score: Any) -> Any:
+        builder, symbol = self._builder, next(symbols)
         if symbol == "s":
-            return self.score
+            return score
         if symbol in _REGISTERS:
-            register = row[_REGISTERS[symbol]]
-            return self.held[register] if register in self.held else builder.load(self._place(register), align=8)
-        if symbol in "01":
-            return _VECTOR([float(symbol)] * _WIDTH)
-        if symbol in "xy":
-            return _VECTOR([float(self.constants[row[ops.NUMBERS] + (symbol == "y")])] * _WIDTH)
-        first, second = self._value(symbols, row), self._value(symbols, row)
+            return self._registers[row[_REGISTERS[symbol]]]
+        if symbol in "01xy":
+            number = symbol if symbol in "01" else self._constants[row[ops.NUMBERS] + (symbol == "y")]
+            return self._plays.tracer.lift(float(number)).vector
+        first, second = self._value(symbols, row, score), self._value(symbols, row, score)
         if symbol == ">":
-            return builder.select(builder.fcmp_ordered(">", first, second), _VECTOR([1.0] * _WIDTH), _VECTOR(None))
+            return builder.select(builder.fcmp_ordered(">", first, second), FLOATS([1.0] * WIDTH), FLOATS(None))
         if symbol == "?":
-            return builder.select(builder.fcmp_unordered("!=", first, _VECTOR(None)), second, self._value(symbols, row))
+            is_true = builder.fcmp_unordered("!=", first, FLOATS(None))
+            return builder.select(is_true, second, self._value(symbols, row, score))
         return getattr(builder, _ARITHMETIC[symbol])(first, second)
-
-    def _place(self, register: int) -> Any:
-        return self.builder.bitcast(self.builder.gep(self.registers, [_INT(register * LANES)]), _VECTOR.as_pointer())

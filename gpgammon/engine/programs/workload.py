@@ -5,7 +5,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from gpgammon.engine.compiler.tracing import FLOATS, WIDTH
+from gpgammon.engine.compiler.tracing import FLOATS, WIDTH, Tracer
 from gpgammon.engine.programs.traced_terminals import Source, terminal_function, write_loop
 
 # Where a simple instruction on whole numbers takes 1, as with AVX2. One on floats takes two registers, and so 2.
@@ -23,7 +23,7 @@ def instructions_of(routine: object) -> dict[int, float] | None:
 @lru_cache(maxsize=1024)
 def _instructions(source: Source) -> dict[int, float]:
     with terminal_function(ir.Module(), "counted") as (builder, (out, boards, lanes)):
-        write_loop(builder, {0: source}, out, boards, lanes, fuses=True)
+        write_loop(Tracer(builder, "count"), {0: source}, out, boards, lanes)
     body = [each for block in builder.function.blocks for each in block.instructions]
     keys: dict[int, int] = {}
     for each in body:

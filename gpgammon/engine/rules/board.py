@@ -34,6 +34,7 @@ BOARD_FIELDS = 2 * SIDE_FIELDS
 # A cell is a place for checkers: the player's points 0 to 25, then the enemy's. It holds 0 to 15 of them.
 SIDE_CELLS = 26
 CELLS = 2 * SIDE_CELLS
+ALL_CELLS = (1 << SIDE_CELLS) - 1  # of one side, as a mask
 COUNTS = CHECKERS + 1
 
 
