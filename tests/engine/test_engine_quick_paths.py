@@ -3,13 +3,30 @@
 import ctypes
 import logging
 import math
+import os
+import subprocess
+import sys
+from functools import partial
 from uuid import uuid4
 
+import llvmlite.binding as llvm
 import numpy as np
 import pytest
+from samples import ROOT
 
-from gpgammon import load_player
-from gpgammon.engine import Arena, FeatureRoutine, Pairing, Scorer, Side, compile_terminal, score_with
+from gpgammon import load_player, load_primitives
+from gpgammon.engine import (
+    Arena,
+    Evaluator,
+    FeatureRoutine,
+    Pairing,
+    PythonScorer,
+    Scorer,
+    Side,
+    compile_terminal,
+    legal_plays,
+    score_with,
+)
 from gpgammon.engine.compiler import numba_internals
 from gpgammon.engine.compiler.lanes import SPAN
 from gpgammon.engine.programs.terminal_groups import GAMES_TO_REPAY, TerminalGroup, terminal_group
@@ -116,6 +133,65 @@ def test_machine_code_gives_the_interpreters_scores(name):
     scorer.expect(GAMES_TO_REPAY)
     assert scorer.row != row
     assert (score_with(scorer, boards) == interpreted).all()
+
+
+def test_machine_code_calls_a_users_terminals_and_functions():
+    terms = (f"(Max (Mul {n}.5 Home-Points) (Add Total-Hit-Prob (Player-Spare {n})))" for n in range(1, 9))
+    text = f"(contact (sum {' '.join(f'(1.5 {term})' for term in terms)})) (race 0)"
+    load_primitives(ROOT / "primitives" / "example.py")
+    player = load_player(f'(primitives "example.py") {text}')
+    scorer, boards = lowered(player).contact, odd_boards(200)
+    rolls = boards[:3], np.tile(boards, (3, 1))
+    row, interpreted = scorer.row, [score_roll(scorer, each).tolist() for each in rolls]
+    scorer.expect(GAMES_TO_REPAY)
+    assert scorer.row != row
+    assert [score_roll(scorer, each).tolist() for each in rolls] == interpreted
+
+
+@pytest.mark.parametrize("ties", ["first", "random"])
+def test_a_table_that_the_generator_adds_up_plays_as_one_that_reads_each_board(ties):
+    table, cells = np.random.default_rng(3).integers(-3, 4, (52, 16)).astype(float), np.arange(52)
+
+    def read(*sides):
+        counts = np.hstack([np.column_stack([15 - side.sum(axis=1), side]) for side in sides])
+        return table[cells, counts].sum(axis=1)
+
+    players = (Evaluator(scorer, scorer) for scorer in (Scorer(table), PythonScorer(read, 100)))
+    added, read_off = (Arena(1, ties).play([Pairing(player, player, 100, 1)], 300).log for player in players)
+    assert (added == read_off).all()
+
+
+@pytest.mark.parametrize(("late", "early", "best"), [(-np.inf, np.nan, 70), (np.nan, -np.inf, 0), (1, 0, 70)])
+def test_the_first_best_play_is_made_however_late_it_comes_and_nan_ranks_last(late, early, best):
+    board, dice = from_counts(np.array([[[0] * 6 + [3] * 5 + [0] * 15, [14, 1] + [0] * 24]])), np.array([[1, 1]])
+    plays = legal_plays(board, dice).boards
+    scorer = PythonScorer(lambda own, _: np.where(np.arange(len(own)) >= 70, late, early), 1)
+    player = Evaluator(scorer, scorer)
+    made = Arena(1).play_from(Pairing(player, player, 1, 1), board, np.zeros(1), dice, 1, 1).log[0, 0]
+    assert (made == plays[best]).all()
+
+
+SAME_GAMES = """
+import hashlib
+from gpgammon import load_player
+from gpgammon.engine import Arena, Pairing
+from gpgammon.players.player import lowered
+
+tree, pubeval = (lowered(load_player(name)) for name in ("gp-500", "pubeval"))
+print(hashlib.sha256(Arena(1).play([Pairing(tree, pubeval, 10_000, 1)], 30).log).hexdigest())
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lacks", ["avx512", "avx"])
+def test_a_processor_with_fewer_instructions_plays_the_same_games(lacks):
+    features = llvm.get_host_cpu_features()
+    if not any(has for name, has in features.items() if name.startswith(lacks)):
+        pytest.skip(f"this processor has no {lacks} to do without")
+    kept = ("sse2", "sse4.2", "popcnt", "64bit", *(("avx2", "bmi", "bmi2", "fma", "lzcnt") if lacks != "avx" else ()))
+    older = {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ",".join(f"+{name}" for name in kept if features[name])}
+    run = partial(subprocess.check_output, [sys.executable, "-c", SAME_GAMES])
+    assert run() == run(env=os.environ | older)
 
 
 def test_if_machine_code_cannot_be_made_trees_are_interpreted_after_one_warning(monkeypatch, caplog):

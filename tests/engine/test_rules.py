@@ -1,11 +1,15 @@
 import json
+from itertools import combinations_with_replacement, islice
+from random import Random
 
 import gnubg_nn
+import numpy as np
 import pytest
 import reference
-from samples import DATA, decisions, position
+from samples import DATA, decisions, position, scattered
 
 from gpgammon import GpgammonError, Position, load_player
+from gpgammon.engine import from_counts, legal_plays, to_counts
 
 CASES = [json.loads(line) for line in (DATA / "rule-cases.jsonl").read_text().splitlines()]
 
@@ -35,6 +39,23 @@ def test_last_checker_must_use_both_dice_if_it_can():
 def test_plays_equal_an_exhaustive_search():
     for before, dice in decisions(3000):
         assert results(before, dice) == reference.legal_results(before.player, before.enemy, dice), (before, dice)
+
+
+def test_the_plays_of_many_rolls_together_equal_an_exhaustive_search():
+    rng = Random(2)
+    # Few checkers near home make the most repeats, and the most rolls that cannot be played in full.
+    late = (each for each in iter(lambda: scattered(rng), None) if sum(each.player) <= 3 and not any(each.player[12:]))
+    rolls = [(before, dice) for before in islice(late, 250) for dice in combinations_with_replacement(range(1, 7), 2)]
+    rolls += decisions(300)
+    boards = from_counts(np.array([[(15 - sum(own), *own) for own in (each.player, each.enemy)] for each, _ in rolls]))
+    plays, turns = (legal_plays(boards, np.array([dice for _, dice in rolls]), passes) for passes in (False, True))
+    for (before, dice), found in zip(rolls, np.split(to_counts(plays.boards), plays.bounds[1:-1]), strict=True):
+        expected = reference.legal_results(before.player, before.enemy, dice)
+        assert sorted(tuple(map(tuple, after)) for after in found[..., 1:].tolist()) == sorted(expected), (before, dice)
+    stuck = plays.sizes == 0
+    assert stuck.any()
+    assert (turns.sizes == plays.sizes + stuck).all()
+    assert (turns.boards[turns.bounds[:-1][stuck]] == boards[stuck]).all()
 
 
 def test_plays_and_ids_agree_with_gnubg():

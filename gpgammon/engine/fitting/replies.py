@@ -8,6 +8,7 @@ from gpgammon.engine.compiler.machine import Pointer, float64_at, integer, point
 from gpgammon.engine.rules.board import BOARD_FIELDS, read_board, write_board
 from gpgammon.engine.rules.moves import store_plays
 from gpgammon.engine.rules.plays import MAX_PLAYS, Plays, best_play, board_after, store
+from gpgammon.engine.rules.rolls import store_every_roll
 from gpgammon.engine.scorers.scorer import STEPS, Scorer, score_plays
 from gpgammon.engine.scorers.workspace import Workspace, workspace
 
@@ -44,17 +45,8 @@ def best_replies(
 @inlined
 def _all_replies(board: Pointer, steps: Pointer, plays: Plays, bounds: Pointer, work: Workspace) -> None:
     player, enemy = read_board(board)
-    position = pointer_to(work.positions)
-    write_board(position, enemy, player)
-    bounds[0] = roll = integer(0)
-    for high in range(1, 7):
-        for low in range(1, high + 1):
-            stop = store_plays(work.generate, position, high, low, steps, plays, bounds[roll])
-            if stop == bounds[roll]:
-                store(plays, stop, enemy, player, 0.0)
-                stop += 1
-            roll += 1
-            bounds[roll] = stop
+    store_every_roll(pointer_to(work.rolls), enemy, player)
+    store_plays(work.generate, pointer_to(work.rolls), integer(_ROLLS), steps, plays, bounds)
 
 
 @inlined

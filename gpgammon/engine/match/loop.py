@@ -23,9 +23,9 @@ from gpgammon.engine.compiler.machine import (
 from gpgammon.engine.rules.board import BOARD_FIELDS, Side, in_contact, points_lost, read_board, write_board
 from gpgammon.engine.rules.dice import draw, opener, roll, stream_key
 from gpgammon.engine.rules.moves import store_plays
-from gpgammon.engine.rules.play_codes import board_from_code
-from gpgammon.engine.rules.plays import ROLLS_AT_ONCE, Plays, any_best_play, best_play, board_after, store
-from gpgammon.engine.scorers.scorer import MAX_ROLLS, ROUTINE, SALTS, SCORER_FIELDS, STAGES, STEPS, score_plays
+from gpgammon.engine.rules.plays import ROLLS_AT_ONCE, Plays, any_best_play, best_play, board_after, move_down, store
+from gpgammon.engine.rules.rolls import store_roll
+from gpgammon.engine.scorers.scorer import IS_QUICK, MAX_ROLLS, SALTS, SCORER_FIELDS, STAGES, STEPS, score_plays
 from gpgammon.engine.scorers.stages import select_stages, stage_row, stage_tally
 from gpgammon.engine.scorers.workspace import QUEUE_FIELDS, TABLE_FIELDS, TABLES, Workspace
 
@@ -38,9 +38,9 @@ JOB_FIELDS = 7
 STREAM, HIGH_DIE, LOW_DIE = range(BOARD_FIELDS, BOARD_FIELDS + 3)
 START_FIELDS = BOARD_FIELDS + 3
 
-# A table is a row of int64. TURN is twice the seat on roll, plus one in a race. ROLL is the table's place among
-# the rolls being scored, or -1 if it had no choice to make. NEXT is the table behind it in its queue.
-_TURN, _PLY, _KEY, _RESULT, _ROLL, _NEXT = range(6)
+# A table is a row of int64. TURN is twice the seat on roll, plus one in a race. NEXT is the table behind it in its
+# queue.
+_TURN, _PLY, _KEY, _RESULT, _NEXT = range(5)
 _IDLE = -1
 
 # A queue is a row of int64: its length, its first table, the address of its scorer's row, and that of its tally if
@@ -140,14 +140,13 @@ def _open_queues(batch: Batch, job: Pointer, work: Workspace) -> int:
 
 @inlined
 def _longest_queue(work: Workspace, queues: int) -> Pointer:
-    longest = most = integer(0)
+    best = integer(0)  # the length above the number, so that there is no branch to mispredict
     for number in range(queues):
         queue = _queue(work, number)
         # A selector reads one board for each table where a stage reads twenty, so it waits for a longer queue.
-        length = queue[_LENGTH] * (1 if number < _TURNS and queue[_FIRST_STAGE] else _SELECTOR_WAITS)
-        if length > most:
-            longest, most = number, length
-    return _queue(work, longest)
+        length = queue[_LENGTH] * (1 if (number < _TURNS) & (queue[_FIRST_STAGE] != 0) else _SELECTOR_WAITS)
+        best = max(best, length << 16 | number)
+    return _queue(work, best & 0xFFFF)
 
 
 @inlined
@@ -170,61 +169,73 @@ def _send_to_stages(queue: Pointer, work: Workspace) -> None:
 
 
 @inlined
-def _reads_boards(queue: Pointer) -> bool:
-    """A scorer that is only a table needs no board but that of the play which it picks."""
-    return int64_at(queue[_SCORER])[ROUTINE] != 0
-
-
-@inlined
-def _board_of(position: Pointer, boards: Pointer, play: int, has_boards: bool) -> tuple[Side, Side]:
-    return board_after(boards, play) if has_boards else board_from_code(position, boards[play])
-
-
-@inlined
-def _score_rolls(batch: Batch, queue: Pointer, tables: int, work: Workspace) -> None:
-    """Roll the dice at the first tables of a queue, and score their plays. A forced play is made at once."""
-    plays, bounds = Plays(pointer_to(work.boards), pointer_to(work.scores)), pointer_to(work.bounds)
-    scorer, index, rolls = int64_at(queue[_SCORER]), queue[_FIRST], integer(0)
-    steps, has_boards = float64_at(scorer[STEPS]), _reads_boards(queue)
-    for _ in range(tables):
+def _roll_dice(batch: Batch, queue: Pointer, tables: int, work: Workspace) -> None:
+    """Take the first tables from a queue into `served`, and store their rolls. Doubles go first, and the rest last."""
+    served, bounds, doubles = pointer_to(work.served), pointer_to(work.bounds), integer(0)
+    index = queue[_FIRST]
+    for taken in range(tables):
         table, position = _table(work, index)
         high, low = _dice(batch, table)
-        start = bounds[rolls]
-        stop = store_plays(work.generate, position, high, low, steps, plays, start, has_boards)
-        if stop - start > 1:
-            table[_ROLL], bounds[SALTS + rolls] = rolls, table[_KEY] + table[_PLY]
-            rolls += 1
-            bounds[rolls] = stop
+        is_double = integer(high == low)
+        place = doubles + (tables - 1 - taken & is_double - 1)
+        doubles += is_double
+        on_roll, waiting = read_board(position)
+        store_roll(pointer_to(work.rolls), place, on_roll, waiting, high, low)
+        served[place], bounds[SALTS + place], index = index, table[_KEY] + table[_PLY], table[_NEXT]
+    queue[_FIRST] = index
+    queue[_LENGTH] -= tables
+
+
+@inlined
+def _leave_out_forced(plays: Plays, tables: int, work: Workspace) -> int:
+    """Make the forced plays, and move their tables to the end of `served`. Returns how many rolls are left."""
+    served, bounds = pointer_to(work.served), pointer_to(work.bounds)
+    rolls = start = integer(0)
+    for place in range(tables):
+        stop, kept = bounds[place + 1], bounds[rolls]
+        if stop - start == 1:
+            mover, enemy = board_after(plays.boards, start)
+            write_board(_table(work, served[place])[1], mover, enemy)
         else:
-            table[_ROLL] = -1
-            if stop > start:
-                mover, enemy = _board_of(position, plays.boards, start, has_boards)
-                write_board(position, mover, enemy)
-        index = table[_NEXT]
+            if kept < start:
+                move_down(plays, start, stop, kept)
+            served[rolls], served[place] = served[place], served[rolls]
+            bounds[SALTS + rolls], bounds[rolls + 1] = bounds[SALTS + place], kept + stop - start
+            rolls += 1
+        start = stop
+    return rolls
+
+
+@inlined
+def _score_rolls(queue: Pointer, tables: int, work: Workspace) -> int:
+    """Score the plays of the rolls in hand. Returns how many of the served tables have a play to choose."""
+    plays, bounds = Plays(pointer_to(work.boards), pointer_to(work.scores)), pointer_to(work.bounds)
+    scorer = int64_at(queue[_SCORER])
+    store_plays(work.generate, pointer_to(work.rolls), tables, float64_at(scorer[STEPS]), plays, bounds)
+    rolls = tables if scorer[IS_QUICK] else _leave_out_forced(plays, tables, work)
     score_plays(scorer, plays, bounds, rolls, work.scratch)
     if queue[_TALLY]:
         float64_at(queue[_TALLY])[0] += rolls
+    return rolls
 
 
 @inlined
-def _chosen_board(
-    batch: Batch, queue: Pointer, table: Pointer, position: Pointer, work: Workspace
-) -> tuple[Side, Side]:
-    if table[_ROLL] < 0:
-        return read_board(position)
+def _choose_plays(batch: Batch, rolls: int, work: Workspace) -> None:
+    """Leave each roll's best play in the bounds, in the place of its first."""
     scores, bounds = pointer_to(work.scores), pointer_to(work.bounds)
-    start, stop = bounds[table[_ROLL]], bounds[table[_ROLL] + 1]
-    if batch.random_ties:
-        # The dice take the counters from 0 up.
-        best = any_best_play(scores, start, stop, draw(table[_KEY], -2 - table[_PLY]))
-    else:
-        best = best_play(scores, start, stop)
-    return _board_of(position, pointer_to(work.boards), best, _reads_boards(queue))
+    for place in range(rolls):
+        start, stop = bounds[place], bounds[place + 1]
+        if batch.random_ties:
+            table = _table(work, pointer_to(work.served)[place])[0]
+            # The dice take the counters from 0 up.
+            bounds[place] = any_best_play(scores, start, stop, draw(table[_KEY], -2 - table[_PLY]))
+        else:
+            bounds[place] = best_play(scores, start, stop)
 
 
 @inlined
 def _play_job(batch: Batch, job: Pointer, work: Workspace) -> None:
-    queues = _open_queues(batch, job, work)
+    queues, boards, chosen = _open_queues(batch, job, work), pointer_to(work.boards), pointer_to(work.bounds)
     started = min(job[GAMES], TABLES, _LEAST_TABLES + _TABLES_FOR_A_STAGE * (queues - _TURNS))
     for index in range(started):
         table, position = _table(work, index)
@@ -238,23 +249,19 @@ def _play_job(batch: Batch, job: Pointer, work: Workspace) -> None:
             _send_to_stages(queue, work)
             continue
         tables = min(queue[_LENGTH], ROLLS_AT_ONCE)
-        _score_rolls(batch, queue, tables, work)
-        queue[_LENGTH] -= tables
-        # A table that starts a new game may join this very queue, so the served ones all leave it first.
-        index = queue[_FIRST]
-        for _ in range(tables):
-            queue[_FIRST] = _table(work, queue[_FIRST])[0][_NEXT]
-        for _ in range(tables):
+        _roll_dice(batch, queue, tables, work)
+        rolls = _score_rolls(queue, tables, work)
+        _choose_plays(batch, rolls, work)
+        for place in range(tables):
+            index = pointer_to(work.served)[place]
             table, position = _table(work, index)
-            behind = table[_NEXT]
-            mover, enemy = _chosen_board(batch, queue, table, position, work)
+            mover, enemy = board_after(boards, chosen[place]) if place < rolls else read_board(position)
             _end_ply(batch, table, position, mover, enemy)
             if table[_TURN] == _IDLE and started < job[GAMES]:
                 _start_game(batch, job, started, table, position)
                 started += 1
             if table[_TURN] != _IDLE:
                 _join(_queue(work, table[_TURN]), table, index)
-            index = behind
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpgammon.engine.compiler.jit import kernel
-from gpgammon.engine.compiler.machine import integer, pointer_to, skip
+from gpgammon.engine.compiler.machine import pointer_to, skip
 from gpgammon.engine.rules.board import (
     BAR,
     BOARD_FIELDS,
@@ -21,14 +21,8 @@ from gpgammon.engine.rules.board import (
     write_board,
 )
 from gpgammon.engine.rules.dice import opener, roll, stream_key
-from gpgammon.engine.rules.moves import store_plays
-from gpgammon.engine.rules.plays import MAX_PLAYS, Plays, board_after
+from gpgammon.engine.scorers.batches import legal_plays
 from gpgammon.engine.scorers.callback import write_counts
-from gpgammon.engine.scorers.scorer import Scorer
-from gpgammon.engine.scorers.workspace import Workspace, workspace
-
-_NO_SCORER = Scorer()
-_USUAL_PLAYS = 40
 
 
 class Turns(NamedTuple):
@@ -44,40 +38,22 @@ class Turns(NamedTuple):
 
 def roll_turns(seed: int, games: np.ndarray, ply: int, before: np.ndarray) -> Turns:
     """Roll for the side that is first in each board. The seats and the dice are those of a match without pairs."""
-    count, room = len(games), MAX_PLAYS + _USUAL_PLAYS * len(games)
-    fields = games, np.empty(count, np.int64), np.empty((count, 2), np.int64), np.empty(count, bool)
-    bounds = np.zeros(count + 1, np.int64)
-    with workspace() as work:
-        while True:
-            boards = np.empty((room, BOARD_FIELDS), np.int32)
-            if _roll(seed, ply, before, _NO_SCORER.steps, Turns(*fields, bounds, boards), work):
-                return Turns(*fields, bounds, boards[: bounds[-1]])
-            room *= 2
+    count = len(games)
+    sides, dice, race = np.empty(count, np.int64), np.empty((count, 2), np.int64), np.empty(count, bool)
+    _roll(seed, ply, before, games, sides, dice, race)
+    plays = legal_plays(before, dice, with_passes=True)
+    return Turns(games, sides, dice, race, plays.bounds, plays.boards)
 
 
 @kernel
-def _roll(seed: int, ply: int, before: np.ndarray, steps: np.ndarray, turns: Turns, work: Workspace) -> bool:
-    """Fill in the turns, and say whether their plays had room."""
-    found = Plays(pointer_to(work.boards), pointer_to(work.scores))
+def _roll(
+    seed: int, ply: int, before: np.ndarray, games: np.ndarray, sides: np.ndarray, dice: np.ndarray, race: np.ndarray
+) -> None:
     for index in range(len(before)):
-        key, board = stream_key(seed, turns.games[index]), skip(pointer_to(before), index * BOARD_FIELDS)
-        high, low = roll(key, ply, ply == 0)
-        mover, enemy = read_board(board)
-        turns.sides[index], turns.race[index] = (
-            opener(key, turns.games[index]) ^ (ply & 1),
-            not in_contact(mover, enemy),
-        )
-        turns.dice[index, 0], turns.dice[index, 1] = high, low
-        plays = store_plays(work.generate, board, high, low, pointer_to(steps), found, integer(0))
-        turns.bounds[index + 1] = turns.bounds[index] + max(plays, 1)
-        if turns.bounds[index + 1] > len(turns.boards):
-            return False
-        out = skip(pointer_to(turns.boards), turns.bounds[index] * BOARD_FIELDS)
-        write_board(out, mover, enemy)
-        for play in range(plays):
-            mover, enemy = board_after(found.boards, play)
-            write_board(skip(out, play * BOARD_FIELDS), mover, enemy)
-    return True
+        key = stream_key(seed, games[index])
+        mover, enemy = read_board(skip(pointer_to(before), index * BOARD_FIELDS))
+        sides[index], race[index] = opener(key, games[index]) ^ (ply & 1), not in_contact(mover, enemy)
+        dice[index, 0], dice[index, 1] = roll(key, ply, ply == 0)
 
 
 @kernel

@@ -29,7 +29,7 @@ class ProgramScorer(Scorer):
     """A tree's scorer, from the three results of `lower_tree` and the owner of the routines that it calls."""
 
     def __init__(self, table: np.ndarray, code: np.ndarray, constants: np.ndarray, owner: object) -> None:
-        super().__init__(table, ops.run_program if len(code) else None, code, constants)
+        super().__init__(table, ops.run_program if len(code) else None, code, constants, is_quick=True)
         self._games = 0
         self._in_use: list[object] = [owner]  # whatever the machine code needs kept alive
 
@@ -52,7 +52,7 @@ class ProgramScorer(Scorer):
             has_users_code = bool(others.addresses) or ops.CALL in self.code[:, ops.OP]
             code = np.array([others.address, rest.address, has_users_code], np.int64)
             self._in_use += [others, rest, code]
-            self.row = (self.row[STEPS], _run.address, code.ctypes.data, len(code), 0, 0)
+            self.row = (self.row[STEPS], _run.address, code.ctypes.data, len(code), 0, 0, True)
 
 
 @routine(EVALUATE)

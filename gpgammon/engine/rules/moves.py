@@ -1,212 +1,142 @@
-"""The legal plays of a roll.
+"""The legal plays of many rolls at once.
 
-Any play can be made with its sources in descending order, so only that order is tried, which leaves few
-duplicates to weed out. The generator also scores as it goes: `steps[cell * COUNTS + n]` is what a player's
-table gains when that cell goes from n checkers to n + 1. For Pubeval that is the whole evaluation.
+Any play can be made with its sources in descending order, so only that order is tried. The plays grow a move at a
+time, as lists of codes (see `play_codes.py`). Vector code finds where each may move next, and nothing branches on a
+board, which a processor could not predict.
 """
 
-from collections.abc import Callable
-from functools import reduce
-from typing import NamedTuple
+from typing import Any
 
+from gpgammon.engine.compiler.bit_lists import list_bits
 from gpgammon.engine.compiler.jit import inlined, routine
-from gpgammon.engine.compiler.lanes import spread_counts
-from gpgammon.engine.compiler.machine import FLOAT64S, INT, INT32S, Pointer, call, integer
-from gpgammon.engine.rules.bits import highest, mirror
-from gpgammon.engine.rules.board import (
-    BAR,
-    COUNTS,
-    HOME,
-    OFF,
-    POINTS,
-    SIDE_CELLS,
-    blocks,
-    blots,
-    checkers,
-    occupied,
-    read_board,
-)
-from gpgammon.engine.rules.play_codes import with_move, write_boards
-from gpgammon.engine.rules.plays import Plays
-
-_ANY_SOURCE = (2 << BAR) - 1
-_ENEMY_BAR = (SIDE_CELLS + BAR) * COUNTS
+from gpgammon.engine.compiler.machine import FLOAT64S, INT, INT32S, INT64S, Pointer, call, integer, skip
+from gpgammon.engine.compiler.rows import Rows, least, mirrored, step, where
+from gpgammon.engine.compiler.tracing import WIDTH
+from gpgammon.engine.rules.board import ALL_CELLS, BAR, HOME, POINTS, SIDE_FIELDS, Side, blocks, blots, occupied
+from gpgammon.engine.rules.play_codes import HIGH_FIRST, IDLE, SLOT_BITS, SLOTS, Codes, moved, write_plays
+from gpgammon.engine.rules.plays import CAPACITY, Plays
+from gpgammon.engine.rules.rolls import HIGH, LOW, MOVES, OPEN_POINTS, ROLL_ROW, STOPS_THAT_HIT
 
 
-class Turn(NamedTuple):
-    """What stays the same for all the plays of a roll. Masks are in the mover's numbering."""
-
-    open_points: int
-    steps: Pointer
-    next_step: Pointer  # for each point, where in `steps` one more checker's gain lies. It follows the play so far
-    plays: Plays
-
-
-class Partial(NamedTuple):
-    """A play part of the way through."""
-
-    present: int
-    enemy_blots: int
-    enemy_bar_step: int
-    code: int
-    gain: float
-
-
-@inlined
-def _legal_sources(present: int, die: int, open_points: int) -> int:
+def _legal_sources(present: Any, die: Any, open_points: Any) -> Any:
     """The points from which a checker may move by one die."""
-    movable = present & (open_points << die)
-    if present >> BAR:
-        return movable & (1 << BAR)
-    if present <= HOME:
-        return movable | (present & (1 << min(die, highest(present))))
-    return movable
+    bears_off = where(present <= HOME, 1 << least(die, present.highest_bit()), 0)
+    return where(present >> BAR, 1 << BAR, ALL_CELLS) & present & (open_points << die | bears_off)
 
 
-@inlined
-def _advance(turn: Turn, partial: Partial, source: int, die: int) -> Partial:
-    target, steps = max(source - die, OFF), turn.steps
-    leaving, hit = turn.next_step[source] - 1, partial.enemy_blots >> target & 1
-    # A hit is multiplied in, since a branch on it would be mispredicted.
-    to_bar = steps[partial.enemy_bar_step] - steps[_ENEMY_BAR - target * COUNTS]
-    return Partial(
-        (partial.present ^ (leaving & COUNTS - 1 == 0) << source | 1 << target) & ~(1 << OFF),
-        partial.enemy_blots ^ hit << target,
-        partial.enemy_bar_step + hit,
-        with_move(partial.code, source, target),
-        partial.gain + (steps[turn.next_step[target]] - steps[leaving] + hit * to_bar),
-    )
+def _after_rearmost(side: Side, sources: Any, die: Any) -> Side:
+    source = sources.highest_bit()
+    return moved(side, source, (source - least(source, die)).within(0, BAR))[1]
 
 
-@inlined
-def _count_move(turn: Turn, source: int, die: int, checkers_moved: int) -> None:
-    turn.next_step[source] -= checkers_moved
-    turn.next_step[max(source - die, OFF)] += checkers_moved
+def _can_play_both(side: Side, first: Any, second: Any, open_points: Any) -> Any:
+    """Only the rearmost checker that can move frees others to move. Any other must itself go on."""
+    sources = _legal_sources(occupied(side), first, open_points)
+    stops = sources >> first & POINTS
+    after = occupied(_after_rearmost(side, sources, first))
+    going_on = _legal_sources(occupied(side) | stops, second, open_points) & stops
+    return where(sources, _legal_sources(after, second, open_points) | going_on, 0)
 
 
-@inlined
-def _last_moves(turn: Turn, partial: Partial, die: int, allowed: int, _moves: int, play: int) -> int:
-    """Store each play that one more move completes. Returns the next free place."""
-    sources = _legal_sources(partial.present, die, turn.open_points) & allowed
-    while sources:
-        source = highest(sources)
-        sources ^= 1 << source
-        after = _advance(turn, partial, source, die)
-        turn.plays.boards[play], turn.plays.scores[play] = after.code, after.gain
-        play += 1
-    return play
+@step
+def _count_moves(rolls: Rows) -> None:
+    """A double plays as many moves as it can. If two dice cannot both be played, the larger goes first."""
+    fields = [rolls.read(field * ROLL_ROW, ALL_CELLS) for field in range(2 * SIDE_FIELDS)]
+    player, enemy = Side(*fields[:SIDE_FIELDS]), Side(*fields[SIDE_FIELDS:])
+    high, low, open_points = rolls.read(HIGH, 6), rolls.read(LOW, 6), POINTS & ~mirrored(blocks(enemy))
+    both = _can_play_both(player, high, low, open_points) | _can_play_both(player, low, high, open_points)
+    die = where(_legal_sources(occupied(player), high, open_points), high, low)
+    repeats = 0
+    for _ in range(SLOTS):
+        sources = _legal_sources(occupied(player), die, open_points)
+        player, repeats = _after_rearmost(player, sources, die), repeats + (sources != 0)
+    targets = mirrored(blots(enemy)) & POINTS
+    rolls.write(MOVES, where(high == low, repeats, where(both, 2, least(repeats, 1))))
+    rolls.write(HIGH, where(both, high, die))
+    rolls.write(LOW, where(both, low, die))
+    rolls.write(OPEN_POINTS, open_points)
+    rolls.write(STOPS_THAT_HIT, targets << high | targets << low)
 
 
-def _one_move_then(rest: Callable[..., int], level: int) -> Callable[..., int]:
-    """One level of a recursion that is unrolled when it is compiled. A play of fewer moves skips the top ones."""
+def _goes_on_either_way(codes: Codes, source: Any, present: Any) -> Any:
+    """Whether a checker that goes on with the high die, after the low, could as well have used the high one first.
+
+    It must hit at neither stop. To bear off with an oversize low die, it must be the rearmost at the other stop.
+    """
+    start, stop = occupied(codes.side(0)), (source - least(source, codes.high)).within(0, BAR)
+    starts = start & codes.of_roll(OPEN_POINTS, POINTS) << codes.high & ~codes.of_roll(STOPS_THAT_HIT)
+    others = present & ~(1 << source >> codes.low) | start & 1 << source >> codes.low
+    return starts >> source & ((stop >= codes.low) | (others >> stop <= 1))
+
+
+def _next_sources(codes: Codes) -> Any:
+    slot, player, source = len(codes.slots), codes.side(0), 0
+    for source, target in codes.moves():
+        player = moved(player, source, target)[1]
+    sources = _legal_sources(occupied(player), codes.die(slot), codes.of_roll(OPEN_POINTS, POINTS))
+    allowed = where(source, (2 << source) - 1, ALL_CELLS) if slot else ALL_CELLS
+    # With the low die first, leave out the plays that the other order makes too.
+    if slot == 2:
+        allowed = where(codes.is_low_first, ALL_CELLS & -(2 << codes.low), allowed)
+    if slot == 3:
+        repeated = _goes_on_either_way(codes, source, occupied(player)) << source >> codes.low
+        allowed = where(codes.is_low_first, allowed >> 1 & ~repeated, allowed)
+    return sources & allowed
+
+
+def _grower(slot: int) -> Any:
+    @step
+    def find_choices(listed: Rows, rolls: Rows, choices: Rows) -> None:
+        """Leave the least code that each may grow to, and a mask of what may be added to that."""
+        codes = Codes(listed, rolls, slot)
+        sources, is_idle = mirrored(_next_sources(codes)), codes.of_roll(MOVES, SLOTS) < SLOTS - slot
+        # A checker on the bar is the only choice, so 24 bits are enough.
+        lowest = ~sources & 1
+        lowest, mask = where(is_idle, IDLE, lowest), where(is_idle, 1, sources >> lowest)
+        if slot == 1:
+            lowest, mask = where(codes.high != codes.low, HIGH_FIRST, lowest), where(codes.high != codes.low, 3, mask)
+        listed.write(0, codes.numbers << SLOT_BITS | lowest)
+        choices.write(0, mask)
 
     @inlined
-    def repeat_die(turn: Turn, partial: Partial, die: int, allowed: int, moves: int, play: int) -> int:
-        idle = moves < level
-        sources = 1 << BAR if idle else _legal_sources(partial.present, die, turn.open_points) & allowed
-        while sources:
-            source = highest(sources)
-            sources ^= 1 << source
-            after = partial if idle else _advance(turn, partial, source, die)
-            _count_move(turn, source, die, 1 - idle)
-            play = rest(turn, after, die, (2 << source) - 1, moves, play)
-            _count_move(turn, source, die, idle - 1)
-        return play
+    def grow(rolls: Pointer, boards: Pointer, count: int, bounds: Pointer) -> int:
+        """Each list of codes takes a row of the boards, which are not yet in use. The last takes the first row."""
+        codes, longer = skip(boards, (SLOTS - slot) * CAPACITY), skip(boards, (SLOTS - slot - 1) * CAPACITY)
+        choices, total = skip(boards, (SLOTS + 1) * CAPACITY), integer(0)
+        for first in range(0, count, WIDTH):
+            find_choices((skip(codes, first), skip(rolls, codes[first] >> SLOT_BITS * slot), skip(choices, first)))
+        for index in range(count):
+            code = codes[index]
+            total += list_bits(skip(longer, total), choices[index], code)
+            if slot == SLOTS - 1:
+                bounds[(code >> SLOT_BITS * SLOTS) + 1] = total
+        return total
 
-    return repeat_die
-
-
-_repeat_die = reduce(_one_move_then, (2, 3, 4), _last_moves)
+    return grow
 
 
-@inlined
-def _both_dice(turn: Turn, start: Partial, high: int, low: int, play: int) -> int:
-    # A checker that moves by both dice, and hits at neither stop, ends the same in either order.
-    stops_that_hit = (start.enemy_blots << high) | (start.enemy_blots << low)
-    same_either_way = _legal_sources(start.present, high, turn.open_points) & ~stops_that_hit & (POINTS << (high + low))
-    for low_first in range(2):
-        first, second = (low, high) if low_first else (high, low)
-        sources = _legal_sources(start.present, first, turn.open_points)
-        while sources:
-            source = highest(sources)
-            bit = 1 << source
-            sources ^= bit
-            partial = _advance(turn, start, source, first)
-            allowed = (bit - 1) & ~((bit & same_either_way) >> low) if low_first else 2 * bit - 1
-            _count_move(turn, source, first, 1)
-            play = _last_moves(turn, partial, second, allowed, 1, play)
-            _count_move(turn, source, first, -1)
-    return play
+_first_slot, _second_slot, _third_slot, _fourth_slot = map(_grower, range(SLOTS))
+
+
+@routine(INT(INT32S, INT, FLOAT64S, INT32S, FLOAT64S, INT64S))
+def generate(rolls: Pointer, count: int, steps: Pointer, boards: Pointer, scores: Pointer, bounds: Pointer) -> int:
+    """See `store_plays`."""
+    for first in range(0, count, WIDTH):
+        _count_moves((skip(rolls, first),))
+        for roll in range(WIDTH):
+            boards[SLOTS * CAPACITY + first + roll] = first + roll
+    count = _second_slot(rolls, boards, _first_slot(rolls, boards, count, bounds), bounds)
+    count = _fourth_slot(rolls, boards, _third_slot(rolls, boards, count, bounds), bounds)
+    write_plays(rolls, steps, Plays(boards, scores), count)
+    bounds[0] = 0
+    return count
 
 
 @inlined
-def _outcome(code: int, enemy_blots: int) -> int:
-    """Equal for two plays of two moves, from below the 13-point, just if they lead to the same board."""
-    change = landed = 0
-    for shift in (0, 8):
-        source = code >> shift & 31
-        target = source - (code >> shift + 5 & 7)
-        change, landed = change + (1 << 3 * source) - (1 << 3 * target), landed | 1 << target
-    return change << 12 | (landed & enemy_blots) >> 1
+def store_plays(generator: int, rolls: Pointer, count: int, steps: Pointer, plays: Plays, bounds: Pointer) -> int:
+    """Store the distinct legal plays of roll r from bounds[r] to bounds[r + 1], by `generate` at its address.
 
-
-@inlined
-def _drop_repeats(plays: Plays, start: int, stop: int, enemy_blots: int) -> int:
-    kept = start
-    for play in range(start, stop):
-        # The outcomes so far wait behind the scores. A float holds one exactly.
-        outcome, seen = float(_outcome(plays.boards[play], enemy_blots)), False
-        for other in range(stop, stop + kept - start):
-            seen |= plays.scores[other] == outcome
-        plays.boards[kept], plays.scores[kept] = plays.boards[play], plays.scores[play]
-        plays.scores[stop + kept - start] = outcome
-        kept += not seen
-    return kept
-
-
-@inlined
-def _list_plays(turn: Turn, partial: Partial, high: int, low: int, start: int) -> int:
-    if high != low:
-        stop = _both_dice(turn, partial, high, low, start)
-        if stop > start:
-            outside = partial.present & ~HOME
-            # Oversize dice let different moves bear off to the same position.
-            may_bear_off = outside & (outside - 1) == 0 and outside < (1 << 13)
-            return _drop_repeats(turn.plays, start, stop, partial.enemy_blots) if may_bear_off else stop
-    # A double plays as many moves as it can. Otherwise one die is played: the larger if it can be.
-    for attempt in range(4 if high == low else 2):
-        die, moves = (high, 4 - attempt) if high == low else (low if attempt else high, 1)
-        stop = _repeat_die(turn, partial, die, _ANY_SOURCE, moves, start)
-        if stop > start:
-            return stop
-    return start
-
-
-@routine(INT(INT32S, INT, INT, FLOAT64S, INT32S, FLOAT64S, INT, INT))
-def generate(
-    board: Pointer, high: int, low: int, steps: Pointer, boards: Pointer, scores: Pointer, start: int, as_boards: int
-) -> int:
-    """Store the distinct legal plays from `start` on, each scored by its gain. Returns where they stop."""
-    player, enemy = read_board(board)
-    next_step = spread_counts(player.ones, player.twos, player.fours, player.eights)
-    turn = Turn(POINTS & ~mirror(blocks(enemy)), steps, next_step, Plays(boards, scores))
-    partial = Partial(occupied(player), mirror(blots(enemy)), _ENEMY_BAR + checkers(enemy, BAR), 0, 0.0)
-    stop = _list_plays(turn, partial, high, low, start)
-    if as_boards:
-        write_boards(board, boards, start, stop, high == low)
-    return stop
-
-
-@inlined
-def store_plays(
-    generator: int,
-    board: Pointer,
-    high: int,
-    low: int,
-    steps: Pointer,
-    plays: Plays,
-    start: int,
-    as_boards: bool = True,
-) -> int:
-    """Call `generate` at its address. If not as boards, the plays are left as codes, in the buffer's first row."""
-    return call(generator, (board, high, low, steps, plays.boards, plays.scores, start, integer(as_boards)))
+    A roll that cannot be played has its board as its one play, and 0 for MOVES. Each play is scored by its gain in
+    `steps`, which may be a null pointer. It is quickest if the doubles lie together.
+    """
+    return call(generator, (rolls, count, steps, plays.boards, plays.scores, bounds))

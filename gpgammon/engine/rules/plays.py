@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gpgammon.engine.compiler.jit import inlined
 from gpgammon.engine.compiler.lanes import LANES, equal_lanes, largest, load
-from gpgammon.engine.compiler.machine import Pointer, skip
+from gpgammon.engine.compiler.machine import Pointer, lowest_bit, skip
 from gpgammon.engine.rules.bits import count, highest
 from gpgammon.engine.rules.board import BOARD_FIELDS, SIDE_FIELDS, Side, read_side, write_side
 
@@ -37,6 +37,13 @@ def store(plays: Plays, play: int, player: Side, enemy: Side, score: float) -> N
 
 
 @inlined
+def move_down(plays: Plays, start: int, stop: int, to: int) -> None:
+    for play in range(start, stop):
+        player, enemy = board_after(plays.boards, play)
+        store(plays, to + play - start, player, enemy, plays.scores[play])
+
+
+@inlined
 def _lanes_with(scores: Pointer, first: int, stop: int, score: float) -> int:
     return equal_lanes(load(skip(scores, first)), score) & ((1 << min(stop - first, LANES)) - 1)
 
@@ -52,12 +59,14 @@ def _top_score(scores: Pointer, start: int, stop: int) -> float:
 @inlined
 def best_play(scores: Pointer, start: int, stop: int) -> int:
     """The first play with the highest score. NaN ranks last."""
-    top = _top_score(scores, start, stop)
+    best, top = start, -math.inf
     for first in range(start, stop, LANES):
-        tied = _lanes_with(scores, first, stop, top)
-        if tied:
-            return first + highest(tied & -tied)
-    return start
+        highest_here = largest(load(skip(scores, first)), stop - first, -math.inf)
+        tied = _lanes_with(scores, first, stop, highest_here)
+        # A first play that scores minus infinity still beats NaN.
+        is_better = (highest_here > top) | ((tied != 0) & (scores[best] != scores[best]))
+        best, top = first + lowest_bit(tied | 1 << LANES) if is_better else best, max(top, highest_here)
+    return best
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpgammon.engine.compiler.jit import inlined, kernel
 from gpgammon.engine.compiler.lanes import LANES
-from gpgammon.engine.compiler.machine import call, integer, pointer_to, skip
+from gpgammon.engine.compiler.machine import call, float64_at, integer, pointer_to, skip
 from gpgammon.engine.rules.board import (
     BOARD_FIELDS,
     SIDE_CELLS,
@@ -15,7 +15,8 @@ from gpgammon.engine.rules.board import (
     write_board,
 )
 from gpgammon.engine.rules.moves import store_plays
-from gpgammon.engine.rules.plays import MAX_PLAYS, Plays, board_after, pad, store
+from gpgammon.engine.rules.plays import MAX_PLAYS, ROLLS_AT_ONCE, Plays, board_after, pad, store
+from gpgammon.engine.rules.rolls import MOVES, store_roll
 from gpgammon.engine.scorers.scorer import (
     MAX_ROLLS,
     PLAYS_IN_A_GAME,
@@ -28,7 +29,6 @@ from gpgammon.engine.scorers.scorer import (
 from gpgammon.engine.scorers.stages import StagedScorer
 from gpgammon.engine.scorers.workspace import Workspace, workspace
 
-_NO_SCORER = Scorer()
 _POINT_NUMBERS = np.arange(SIDE_CELLS, dtype=np.int32)
 
 
@@ -43,18 +43,21 @@ class Candidates(NamedTuple):
         return np.diff(self.bounds)
 
 
-def legal_plays(boards: np.ndarray, dice: np.ndarray) -> Candidates:
-    """The distinct legal plays for each valid board, whose player is on roll, and its pair of dice."""
+def legal_plays(boards: np.ndarray, dice: np.ndarray, with_passes: bool = False) -> Candidates:
+    """The distinct legal plays for each valid board, whose player is on roll, and its pair of dice.
+
+    With passes, a roll that cannot be played has its board as its one play.
+    """
     boards, dice = np.ascontiguousarray(boards, np.int32), np.ascontiguousarray(dice, np.int64)
-    bounds = np.zeros(len(boards) + 1, np.int64)
-    parts, done = [np.zeros((0, BOARD_FIELDS), np.int32)], 0
-    while done < len(boards):
+    bounds, parts, done = np.zeros(len(boards) + 1, np.int64), list[np.ndarray](), 0
+    while done < len(boards) or not parts:
         found = np.empty((MAX_PLAYS + 32 * (len(boards) - done), BOARD_FIELDS), np.int32)
         with workspace() as work:
-            rolls = _expand(boards[done:], dice[done:], _NO_SCORER.steps, found, bounds[done:], work)
+            rolls = _expand(boards[done:], dice[done:], with_passes, found, bounds[done:], work)
         parts.append(found[: bounds[done + rolls] - bounds[done]])
         done += rolls
-    return Candidates(np.concatenate(parts), bounds)
+    # Copying frees the spare room, but turns with passes are not kept for long.
+    return Candidates(parts[0] if with_passes and len(parts) == 1 else np.concatenate(parts), bounds)
 
 
 def score_boards(
@@ -149,21 +152,28 @@ def is_won(boards: np.ndarray) -> np.ndarray:
 
 @kernel
 def _expand(
-    boards: np.ndarray, dice: np.ndarray, steps: np.ndarray, found: np.ndarray, bounds: np.ndarray, work: Workspace
+    boards: np.ndarray, dice: np.ndarray, with_passes: bool, found: np.ndarray, bounds: np.ndarray, work: Workspace
 ) -> int:
-    """Fill `found` for as many rolls as are sure to fit, and return that number."""
-    plays = Plays(pointer_to(work.boards), pointer_to(work.scores))
-    for index in range(len(boards)):
-        used = bounds[index] - bounds[0]
-        if used + MAX_PLAYS > len(found):
-            return index
-        board = skip(pointer_to(boards), index * BOARD_FIELDS)
-        high, low = max(dice[index, 0], dice[index, 1]), min(dice[index, 0], dice[index, 1])
-        stop = store_plays(work.generate, board, high, low, pointer_to(steps), plays, integer(0))
-        for play in range(stop):
-            player, enemy = board_after(plays.boards, play)
-            write_board(skip(pointer_to(found), (used + play) * BOARD_FIELDS), player, enemy)
-        bounds[index + 1] = bounds[index] + stop
+    """Fill `found` for as many rolls as fit, and return that number."""
+    plays, rolls = Plays(pointer_to(work.boards), pointer_to(work.scores)), pointer_to(work.rolls)
+    used = integer(0)
+    for first in range(0, len(boards), ROLLS_AT_ONCE):
+        count = min(ROLLS_AT_ONCE, len(boards) - first)
+        for roll in range(count):
+            on_roll, waiting = read_board(skip(pointer_to(boards), (first + roll) * BOARD_FIELDS))
+            one, other = dice[first + roll, 0], dice[first + roll, 1]
+            store_roll(rolls, roll, on_roll, waiting, max(one, other), min(one, other))
+        store_plays(work.generate, rolls, count, float64_at(integer(0)), plays, pointer_to(work.bounds))
+        for roll in range(count):
+            start = work.bounds[roll]
+            stop = work.bounds[roll + 1] if with_passes or rolls[MOVES + roll] else start
+            if used + stop - start > len(found):
+                return first + roll
+            for play in range(start, stop):
+                player, enemy = board_after(plays.boards, play)
+                write_board(skip(pointer_to(found), used * BOARD_FIELDS), player, enemy)
+                used += 1
+            bounds[first + roll + 1] = bounds[0] + used
     return len(boards)
 
 

@@ -11,7 +11,7 @@ from gpgammon.engine.compiler.lanes import spread_counts
 from gpgammon.engine.compiler.machine import Pointer, int32_at, int64_at, pointer_to, skip
 from gpgammon.engine.rules.board import BAR, Side
 from gpgammon.engine.rules.plays import board_after
-from gpgammon.engine.scorers.scorer import STEPS, Scorer
+from gpgammon.engine.scorers.scorer import Scorer
 
 _SIGNATURE = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 7)
 # Outside code need not be safe to run on two threads.
@@ -26,7 +26,7 @@ class PythonScorer(Scorer):
         self._score, self.job_games = score, job_games
         self._failure: BaseException | None = None
         self._entry = _SIGNATURE(self._evaluate)
-        self.row = (self.row[STEPS], ctypes.cast(self._entry, ctypes.c_void_p).value or 0, 0, 0, 0, 0)
+        self.row = (0, ctypes.cast(self._entry, ctypes.c_void_p).value or 0, 0, 0, 0, 0, False)
 
     def _evaluate(self, _scorer: int, boards: int, scores: int, bounds: int, rolls: int, _scratch: int) -> int:
         # An exception cannot cross compiled code. It waits while the kernel plays its games out unscored.

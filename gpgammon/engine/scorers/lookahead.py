@@ -12,7 +12,8 @@ from gpgammon.engine.compiler.jit import inlined, routine, subroutine
 from gpgammon.engine.compiler.machine import Pointer, float64_at, int32_at, int64_at, integer, skip
 from gpgammon.engine.rules.board import BOARD_FIELDS, Side, in_contact, points_lost, read_board, write_board
 from gpgammon.engine.rules.moves import generate, store_plays
-from gpgammon.engine.rules.plays import CAPACITY, Plays, best_play, board_after, has_clear_best, store
+from gpgammon.engine.rules.plays import CAPACITY, Plays, best_play, board_after, has_clear_best
+from gpgammon.engine.rules.rolls import store_every_roll
 from gpgammon.engine.scorers.network_updates import ROUNDING_MARGIN
 from gpgammon.engine.scorers.scorer import (
     CODE,
@@ -47,7 +48,8 @@ class _Search(NamedTuple):
     gammon_worth: float
     plays: Plays
     bounds: Pointer
-    boards: Pointer  # one to generate from, then the enemy's reply to each roll
+    rolls: Pointer
+    boards: Pointer  # the enemy's reply to each roll
     values: Pointer  # of the plays that pass the filter
     scratch: int
 
@@ -91,18 +93,10 @@ def _one_roll_ahead(search: _Search, player: Side, enemy: Side) -> float:
     """Leaves the enemy's scored replies in the search's plays."""
     if not player.pips:
         return _won(search, enemy)
-    plays, bounds, steps = search.plays, search.bounds, float64_at(search.scorers[STEPS])
-    write_board(search.boards, enemy, player)
-    bounds[0] = roll = integer(0)
-    for high in range(1, 7):
-        for low in range(1, high + 1):
-            stop = store_plays(search.generate, search.boards, high, low, steps, plays, bounds[roll])
-            if stop == bounds[roll]:
-                store(plays, stop, enemy, player, 0.0)
-                stop += 1
-            roll += 1
-            bounds[roll] = stop
-    _score(search, integer(not in_contact(player, enemy)), plays, bounds, roll)
+    plays, bounds = search.plays, search.bounds
+    store_every_roll(search.rolls, enemy, player)
+    store_plays(search.generate, search.rolls, integer(_ROLLS), float64_at(search.scorers[STEPS]), plays, bounds)
+    _score(search, integer(not in_contact(player, enemy)), plays, bounds, integer(_ROLLS))
     total = 0.0
     for roll in range(_ROLLS):
         total += _ways(roll) * plays.scores[best_play(plays.scores, bounds[roll], bounds[roll + 1])]
@@ -123,10 +117,10 @@ def _value(search: _Search, player: Side, enemy: Side, plies: int) -> float:
     for roll in range(_ROLLS):
         best = best_play(search.plays.scores, search.bounds[roll], search.bounds[roll + 1])
         replier, waiting = board_after(search.plays.boards, best)
-        write_board(skip(search.boards, (1 + roll) * BOARD_FIELDS), replier, waiting)
+        write_board(skip(search.boards, roll * BOARD_FIELDS), replier, waiting)
     total = 0.0
     for roll in range(_ROLLS):
-        replier, waiting = read_board(skip(search.boards, (1 + roll) * BOARD_FIELDS))
+        replier, waiting = read_board(skip(search.boards, roll * BOARD_FIELDS))
         total += _ways(roll) * _one_roll_ahead(search, replier, waiting)
     return 2.0 - total / 36
 
@@ -179,9 +173,8 @@ def _look_ahead(scorer: Pointer, boards: Pointer, scores: Pointer, bounds: Point
     rest = scratch + 4 * (BOARD_FIELDS + 2) * CAPACITY
     replies = Plays(int32_at(scratch), float64_at(scratch + 4 * BOARD_FIELDS * CAPACITY))
     gammon_worth, kept, values = float64_at(scorer[CONSTANTS])[0], int64_at(rest + 1024), float64_at(rest + 1536)
-    search = _Search(
-        code, code[_GENERATE], gammon_worth, replies, int64_at(rest), int32_at(rest + 2048), values, rest + 4096
-    )
+    buffers = int64_at(rest), int32_at(rest + 4096), int32_at(rest + 2048), values
+    search = _Search(code, code[_GENERATE], gammon_worth, replies, *buffers, rest + 8192)
     _score(search, code[_IS_RACE], plays, bounds, rolls)
     for roll in range(rolls):
         rivals = integer(CAPACITY)

@@ -101,7 +101,7 @@ class _NetworkScorer(Scorer):
     def _updating_row(self, rescores: bool) -> tuple[int, ...]:
         if not self.code[fields.IS_STACK]:
             return self.row
-        return self.row[STEPS], update_network.address, self.row[CODE], rescores, self.row[CONSTANTS], 0
+        return self.row[STEPS], update_network.address, self.row[CODE], rescores, self.row[CONSTANTS], 0, False
 
 
 def _widened(weights: np.ndarray, columns: int, rows: int = 0) -> np.ndarray:

@@ -9,12 +9,14 @@ from gpgammon.engine.compiler.jit import Routine, inlined
 from gpgammon.engine.compiler.machine import FLOAT64S, INT, INT32S, INT64S, Pointer, call
 from gpgammon.engine.compiler.memory import guarded
 from gpgammon.engine.rules.board import CELLS, COUNTS, SIDE_CELLS, checkers
+from gpgammon.engine.rules.play_codes import with_hits
 from gpgammon.engine.rules.plays import Plays, board_after
 
 # A scorer reaches the kernels as a row of int64. The first, second, third and fifth are addresses. STAGES is 0 unless
-# it is a `StagedScorer`, which has no routine: the caller picks one of its stages, and scores with that.
-STEPS, ROUTINE, CODE, LENGTH, CONSTANTS, STAGES = range(6)
-SCORER_FIELDS = 6
+# it is a `StagedScorer`, which has no routine: the caller picks one of its stages, and scores with that. STEPS is 0
+# if it has no table. IS_QUICK says that scoring a forced play does no harm, and takes less time than leaving it out.
+STEPS, ROUTINE, CODE, LENGTH, CONSTANTS, STAGES, IS_QUICK = range(7)
+SCORER_FIELDS = 7
 
 # routine(scorer, boards, scores, bounds, rolls, scratch) finishes the scores that the table began. The plays of
 # roll r lie from bounds[r] to bounds[r + 1], and bounds[SALTS + r] is a number that differs from ply to ply and
@@ -46,11 +48,14 @@ class Scorer:
         routine: Routine | None = None,
         code: np.ndarray = _NOTHING,
         constants: np.ndarray = _NOTHING,
+        is_quick: bool = False,
     ) -> None:
         self.code, self.constants = code, constants = guarded(code), guarded(constants)
         self.steps, self.offset = (_NO_TABLE, 0.0) if table is _NO_TABLE else _steps(table)
         entry = routine.address if routine else 0
-        self.row: tuple[int, ...] = (_address(self.steps), entry, _address(code), len(code), _address(constants), 0)
+        self._gains = guarded(with_hits(self.steps)) if self.steps.any() else _NOTHING
+        addresses = _address(self._gains), entry, _address(code)
+        self.row: tuple[int, ...] = (*addresses, len(code), _address(constants), 0, is_quick or not routine)
 
     @property
     def choosing_row(self) -> tuple[int, ...]:
@@ -92,7 +97,7 @@ def _steps(table: np.ndarray) -> tuple[np.ndarray, float]:
     np.subtract(table[:, 1:], table[:, :-1], out=steps[:, :-1])
     # On this grid every sum of steps is exact, so equal plays tie whatever path the generator took to them.
     grid = math.ldexp(1.0, max(math.frexp(np.abs(steps).sum())[1] - 52, -1000))
-    return guarded(np.rint(steps / grid) * grid), float(table[:, 0].sum())
+    return np.rint(steps / grid) * grid, float(table[:, 0].sum())
 
 
 @inlined

@@ -10,7 +10,8 @@ from gpgammon.engine.compiler.lanes import BLOCKS, LANES
 from gpgammon.engine.compiler.memory import aligned
 from gpgammon.engine.rules.board import BOARD_FIELDS
 from gpgammon.engine.rules.moves import generate
-from gpgammon.engine.rules.plays import CAPACITY
+from gpgammon.engine.rules.plays import CAPACITY, ROLLS_AT_ONCE
+from gpgammon.engine.rules.rolls import ROLL_WORDS
 from gpgammon.engine.scorers.scorer import MAX_NODES, MAX_ROLLS, SALTS
 from gpgammon.engine.scorers.stages import MAX_STAGES
 
@@ -25,10 +26,12 @@ _spare: list["Workspace"] = []
 class Workspace(NamedTuple):
     boards: np.ndarray
     scores: np.ndarray
+    rolls: np.ndarray
     bounds: np.ndarray  # where each roll's plays begin
     positions: np.ndarray  # of the games in progress, from the side on roll
     tables: np.ndarray  # the rest of their state
     queues: np.ndarray  # of the tables that wait for each scorer
+    served: np.ndarray  # the tables whose rolls are in hand
     registers: np.ndarray  # a program's registers or a network's units
     scratch: int  # the address of the registers
     generate: int  # the address of the move generator
@@ -53,10 +56,12 @@ def _allocate() -> Workspace:
     return Workspace(
         aligned(BOARD_FIELDS * CAPACITY, np.int32),
         aligned(CAPACITY, np.float64),
+        aligned(ROLL_WORDS, np.int32),
         aligned(SALTS + MAX_ROLLS, np.int64),
         aligned(TABLES * BOARD_FIELDS, np.int32),
         aligned(TABLES * TABLE_FIELDS, np.int64),
         aligned(_QUEUES * QUEUE_FIELDS, np.int64),
+        aligned(ROLLS_AT_ONCE, np.int64),
         registers,
         registers.ctypes.data,
         generate.address,
