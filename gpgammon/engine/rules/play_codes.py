@@ -6,6 +6,7 @@ it uses two different dice, its second slot says which is first.
 """
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,13 @@ class Codes:
             yield source, (source - least(source, self.die(slot))).within(0, BAR)
 
 
+def _next_step(side: Side, point: Any) -> Any:
+    """Where a table of steps has the gain of one more checker on a point."""
+    bit = 1 << point
+    count = reduce(lambda higher, plane: higher + higher | plane & bit, reversed(side[:3]), side.eights & bit)
+    return point * COUNTS + (count >> point)
+
+
 def _board_writer(moves: int) -> Any:
     @step
     def write(boards: Rows, rolls: Rows, cells: Rows) -> None:
@@ -84,9 +92,9 @@ def _board_writer(moves: int) -> Any:
         for move, (source, target) in enumerate(codes.moves(SLOTS - moves)):
             lifted, player = moved(player, source, target)
             hit = standing & _BAR_BIT >> target
-            hitting, landing = (CELLS + BAR - target) * COUNTS + on_bar, target * COUNTS + checkers(lifted, target)
-            cells.write(2 * move * WIDTH, where(hit, hitting, landing))
-            cells.write((2 * move + 1) * WIDTH, source * COUNTS + checkers(lifted, source))
+            hitting = (CELLS + BAR - target) * COUNTS + on_bar
+            cells.write(2 * move * WIDTH, where(hit, hitting, _next_step(lifted, target)))
+            cells.write((2 * move + 1) * WIDTH, _next_step(lifted, source))
             standing, on_bar, enemy_pips = standing ^ hit, on_bar + (hit != 0), enemy_pips + where(hit, target, 0)
         planes = enumerate((enemy.ones ^ blots(enemy) ^ standing, *enemy[1:4]))
         with_bar = (plane & ~_BAR_BIT | (on_bar & 1 << power) << BAR - power for power, plane in planes)
