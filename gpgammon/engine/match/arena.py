@@ -131,8 +131,11 @@ class Arena:
         results = Outcomes(guarded(np.zeros(total, np.int8)), guarded(np.zeros(total, np.int32)), guarded(log))
         workers = max(1, min(self.workers, total // _GAMES_TO_SHARE))
         job_games = min((scorer.job_games for scorer in seated), default=JOB_GAMES)
-        # Short games make short jobs, so more of them go into each. Many stages need more to fill their queues.
-        scale = 32 if max_plies <= 8 else 2 if any(scorer.row[STAGES] > _FEW_STAGES for scorer in seated) else 1
+        # Many stages need more games to keep their queues full, unless a slow scorer sets the pace.
+        if job_games == JOB_GAMES and any(scorer.row[STAGES] > _FEW_STAGES for scorer in seated):
+            job_games = _CALL_GAMES
+        # Short games make short jobs, so more of them go into each.
+        scale = 32 if max_plies <= 8 else 1
         rules, counted = (guarded(starts), max_plies, self.ties == "random"), self.meter.games
         for jobs in _cut_into_calls(pairings, total, workers, job_games * scale, _CALL_GAMES * scale):
             scorers = guarded(np.array([scorer.choosing_row for scorer in seated], np.int64))

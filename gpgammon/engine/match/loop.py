@@ -50,7 +50,7 @@ _LENGTH, _FIRST, _SCORER, _TALLY = range(QUEUE_FIELDS)
 _FIRST_STAGE = _TALLY
 _TURNS = 4
 # More tables fill the stages' queues, and fewer stay in the processor's cache.
-_LEAST_TABLES, _TABLES_FOR_A_STAGE, _SELECTOR_WAITS = 48, 10, 4
+_LEAST_TABLES, _TABLES_FOR_A_STAGE, _SELECTOR_WAITS = 96, 20, 4
 
 OPENING = Side((1 << 13) | (1 << 8) | (1 << 6), (1 << 24) | (1 << 8), (1 << 13) | (1 << 6), 0, 167)
 
