@@ -19,17 +19,18 @@ _STEPS = (
     "For each legal play, take the counts that have a weight in that stage, on the board after the play. "
     "Multiply each by its weight and add. Make the play with the highest sum. "
     "You can skip a count that no play changes.",
-    "On a tie, write each play a die at a time, from the highest starting point down. Prefer one that can be written "
-    "with the larger die first, then the highest first starting point, then the highest second, and so on.",
+    "On a tie, write each play a die at a time, from the highest starting point down. Prefer one whose list can begin "
+    "with the larger die. If that leaves several, take the highest first starting point, then second, and so on.",
 )
 _NUMBERING = (
     "Points are numbered from your side: you move down from 24 to 1, and they move up. Your bar is 25 and theirs is 0. "
-    "Where no numbers are given, look at all of 1 to 24."
+    "Where no numbers are given, look at all of 1 to 24. A checker that is borne off is on no point."
 )
 # A card explains only the words that it uses.
 _MEANINGS = {
-    r", (plus|less) \D": 'The two parts of a count with "plus" or "less" are counted apart. A range, or "bar '
-    'included", belongs only to its own part. A checker may be in both, and the result may be below 0.',
+    r", (plus|less) \D": 'The two parts of a count with "plus" or "less" are counted apart, each with its own '
+    'range or "bar included". A checker may be in both, and the result may be below 0.',
+    r"pip count of.*, (plus|less) \w+ checkers": 'Checkers count 1 each, except in a part that says "pip count".',
     "blot": "A blot is a checker alone on its point.",
     "made point": "A made point has two or more of a side's checkers.",
     "occupied": "An occupied point has one or more.",
@@ -41,14 +42,15 @@ _MEANINGS = {
     "pips? (above|below)|lie (above|below)": "Above means on a higher number, and below on a lower one, "
     "whatever stands between.",
     "ahead of": "Ahead of a checker are all the points that it has still to pass.",
-    "rearmost point": "A side's rearmost point is where its rearmost checker stands.",
+    "rearmost point": "A side's rearmost point is where its rearmost checker stands, even its bar.",
     "rearmost|a checker of": 'A rearmost checker, or "a checker of theirs" or of yours, may be on the bar.',
     "pip count|pips that": "To bear off, your checker on point n needs n pips, and theirs needs 25\N{MINUS SIGN}n.",
     "pip count": "A pip count adds that up, with the bar.",
     "unbroken row": "A row is of neighbouring points.",
-    "can land": "A roll can land on a point if any checker can stop there by one die, by both, or by up to four moves "
-    "of a double. Checkers on the bar must all enter first, and none may stop on the other side's made points. "
-    "Its own side's points count, and the rest of the roll need not be playable. Of the 36, 6-6 is one and 6-5 is two.",
+    "can land": "A roll can land on a point, even one that the roller holds, if any checker can stop there by one die, "
+    "by both, or by up to four moves of a double. Checkers on the bar must first enter, with a die each, and none may "
+    "stop on the other side's made points. The rest of the roll need not be playable. "
+    "Of the 36, 6-6 is one and 6-5 is two.",
     "rolls, of 36": "A roll counts once, however many of a range's points it can land on.",
 }
 _UNWEIGHTED = "A count with no weight only helps to pick the stage."
