@@ -44,7 +44,7 @@ _MEANINGS = {
     "ahead of": "Ahead of a checker are all the points that it has still to pass.",
     "rearmost point": "A side's rearmost point is where its rearmost checker stands, even its bar.",
     "rearmost|a checker of": 'A rearmost checker, or "a checker of theirs" or of yours, may be on the bar.',
-    "pip count|pips that": "To bear off, your checker on point n needs n pips, and theirs needs 25\N{MINUS SIGN}n.",
+    "pip count|pips that": "To bear off, your checker on point n needs n pips, and theirs needs 25 less n.",
     "pip count": "A pip count adds that up, with the bar.",
     "unbroken row": "A row is of neighbouring points.",
     "can land": "A roll can land on a point, even one that the roller holds, if any checker can stop there by one die, "
