@@ -9,7 +9,7 @@ from samples import decisions, position
 
 from gpgammon import Games, GpgammonError, Position, batch_player, chances, features, score_positions, terminal_values
 from gpgammon.engine import Arena, Pairing
-from gpgammon.engine.match import stepping
+from gpgammon.engine.scorers import batches
 from gpgammon.players import games as games_module
 from gpgammon.players.player import lowered
 
@@ -62,7 +62,7 @@ def test_they_are_the_games_of_the_engines_own_loop():
 
 def test_rolls_with_more_plays_than_expected_get_room(monkeypatch):
     expected = finished(Games(400))
-    monkeypatch.setattr(stepping, "_USUAL_PLAYS", 0)
+    monkeypatch.setattr(batches, "_USUAL_PLAYS", 0)
     assert (finished(Games(400)) == expected).all()
 
 

@@ -30,6 +30,7 @@ from gpgammon.engine.scorers.stages import StagedScorer
 from gpgammon.engine.scorers.workspace import Workspace, workspace
 
 _POINT_NUMBERS = np.arange(SIDE_CELLS, dtype=np.int32)
+_USUAL_PLAYS = 32
 
 
 class Candidates(NamedTuple):
@@ -51,7 +52,7 @@ def legal_plays(boards: np.ndarray, dice: np.ndarray, with_passes: bool = False)
     boards, dice = np.ascontiguousarray(boards, np.int32), np.ascontiguousarray(dice, np.int64)
     bounds, parts, done = np.zeros(len(boards) + 1, np.int64), list[np.ndarray](), 0
     while done < len(boards) or not parts:
-        found = np.empty((MAX_PLAYS + 32 * (len(boards) - done), BOARD_FIELDS), np.int32)
+        found = np.empty((MAX_PLAYS + _USUAL_PLAYS * (len(boards) - done), BOARD_FIELDS), np.int32)
         with workspace() as work:
             rolls = _expand(boards[done:], dice[done:], with_passes, found, bounds[done:], work)
         parts.append(found[: bounds[done + rolls] - bounds[done]])
