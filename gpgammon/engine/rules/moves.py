@@ -13,7 +13,7 @@ from gpgammon.engine.compiler.machine import FLOAT64S, INT, INT32S, INT64S, Poin
 from gpgammon.engine.compiler.rows import Rows, least, mirrored, step, where
 from gpgammon.engine.compiler.tracing import WIDTH
 from gpgammon.engine.rules.board import ALL_CELLS, BAR, HOME, POINTS, SIDE_FIELDS, Side, blocks, blots, occupied
-from gpgammon.engine.rules.play_codes import HIGH_FIRST, IDLE, SLOT_BITS, SLOTS, Codes, moved, write_plays
+from gpgammon.engine.rules.play_codes import HIGH_FIRST, IDLE, SLOT_BITS, SLOTS, Codes, moved, target_of, write_plays
 from gpgammon.engine.rules.plays import CAPACITY, Plays
 from gpgammon.engine.rules.rolls import HIGH, LOW, MOVES, OPEN_POINTS, ROLL_ROW, STOPS_THAT_HIT
 
@@ -26,7 +26,7 @@ def _legal_sources(present: Any, die: Any, open_points: Any) -> Any:
 
 def _after_rearmost(side: Side, sources: Any, die: Any) -> Side:
     source = sources.highest_bit()
-    return moved(side, source, (source - least(source, die)).within(0, BAR))[1]
+    return moved(side, source, target_of(source, die))[1]
 
 
 def _can_play_both(side: Side, first: Any, second: Any, open_points: Any) -> Any:
@@ -63,7 +63,7 @@ def _goes_on_either_way(codes: Codes, source: Any, present: Any) -> Any:
 
     It must hit at neither stop. To bear off with an oversize low die, it must be the rearmost at the other stop.
     """
-    start, stop = occupied(codes.side(0)), (source - least(source, codes.high)).within(0, BAR)
+    start, stop = occupied(codes.side(0)), target_of(source, codes.high)
     starts = start & codes.of_roll(OPEN_POINTS, POINTS) << codes.high & ~codes.of_roll(STOPS_THAT_HIT)
     others = present & ~(1 << source >> codes.low) | start & 1 << source >> codes.low
     return starts >> source & ((stop >= codes.low) | (others >> stop <= 1))

@@ -30,6 +30,11 @@ def with_hits(steps: np.ndarray) -> np.ndarray:
     return np.concatenate([steps, (landing - leaving)[:, None] + steps[CELLS - 1]])
 
 
+def target_of(source: Any, die: Any) -> Any:
+    """Where a checker stops, which is 0 if it is borne off."""
+    return (source - least(source, die)).within(0, BAR)
+
+
 def moved(side: Side, source: Any, target: Any) -> tuple[Side, Side]:
     """With the checker lifted, and then put down. Borrow and carry ripple up the planes."""
     leaving, landing = 1 << source, 1 << target
@@ -72,7 +77,7 @@ class Codes:
         """Each source and target. An idle slot moves a checker from off the board to off the board."""
         for slot in range(first_slot, len(self.slots)):
             source = BAR - least(self.slots[slot], IDLE)
-            yield source, (source - least(source, self.die(slot))).within(0, BAR)
+            yield source, target_of(source, self.die(slot))
 
 
 def _next_step(side: Side, point: Any) -> Any:
