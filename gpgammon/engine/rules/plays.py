@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gpgammon.engine.compiler.jit import inlined
 from gpgammon.engine.compiler.lanes import LANES, equal_lanes, largest, load
 from gpgammon.engine.compiler.machine import Pointer, lowest_bit, skip
-from gpgammon.engine.rules.bits import count, highest
+from gpgammon.engine.rules.bits import count
 from gpgammon.engine.rules.board import BOARD_FIELDS, SIDE_FIELDS, Side, read_side, write_side
 
 # Four moves of a double, chosen with repeats from at most 15 sources: C(18, 4). The record is 2,220.
@@ -90,7 +90,7 @@ def any_best_play(scores: Pointer, start: int, stop: int, luck: int) -> int:
         if wanted < count(tied):
             for _ in range(wanted):
                 tied &= tied - 1
-            return first + highest(tied & -tied)
+            return first + lowest_bit(tied)
         wanted -= count(tied)
     return start
 
