@@ -18,7 +18,7 @@ from gpgammon.engine.scorers.stages import MAX_STAGES
 # The most games that one thread plays side by side. `match/loop.py` says what the fields of tables and queues are.
 TABLES, TABLE_FIELDS = 896, 8
 _QUEUES, QUEUE_FIELDS = 4 * (MAX_STAGES + 1), 4
-# Room for the registers of the largest tree as machine code, or for a look-ahead's own plays and the largest network.
+# Room for the registers or terminals of the largest tree, or for a look-ahead's own plays and the largest network.
 _SCRATCH_BYTES = 8 * 2 * (MAX_NODES + 1) * BLOCKS * LANES + 4 * (BOARD_FIELDS + 2) * CAPACITY
 _spare: list["Workspace"] = []
 
